@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN := .venv/bin
+# With an NVIDIA driver, CuPy for its CUDA version is installed too.
+CUDA ?= $(shell nvidia-smi 2>/dev/null | sed -n 's/.*CUDA Version: *\(1[23]\).*/cuda\1/p')
+
+.PHONY: demo test lint bench
+
+demo: .venv/has-product
+	$(BIN)/raytrace run demo -o demo.h5 --plot demo.png
+
+test: .venv/has-test
+	$(BIN)/pytest
+
+lint: .venv/has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+bench: .venv/has-product
+	$(BIN)/python -m benchmarks.throughput
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-product: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".$(if $(CUDA),[$(CUDA)])"
+	touch $@
+
+.venv/has-%: .venv/has-product
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@

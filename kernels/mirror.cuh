@@ -1,0 +1,44 @@
+// A ray's start on a facet.
+#pragma once
+#include "random.cuh"
+#include "tally.cuh"
+#include "vector.cuh"
+
+__device__ inline unsigned dealt_facet(const Batch& batch, u64 packet, unsigned facet_count) {
+    const u64 phase = batch.deal_start + packet * batch.deal_step;
+    return unsigned(((phase >> 24) * facet_count) >> 40);
+}
+
+// The normal (lean.x, lean.y, 1), tipped along its own tangents; exact to fourth order in the lean.
+__device__ inline Vec3 rough_normal(Vec2 lean, Vec2 error) {
+    const float length = 1.0f + 0.5f * (lean.x * lean.x + lean.y * lean.y);
+    const float outward = error.x * lean.x + error.y * lean.y;
+    const float kept = 1.0f - 0.5f * outward;
+    return {kept * lean.x + length * error.x, kept * lean.y + length * error.y, 1.0f - outward};
+}
+
+// Reflect sunlight from a point drawn evenly over the facet. `to_sun` is where that light came from.
+__device__ inline Ray leave_mirror(const Panel& facet, const Field& field, const Random& random, Vec3& to_sun,
+                                   Tally& tally) {
+    const float x = facet.half_width * (2.0f * random.uniform(Purpose::PLACE) - 1.0f);
+    const float y = facet.half_height * (2.0f * random.uniform(Purpose::PLACE + 1) - 1.0f);
+    const Vec2 lean = {-facet.curvature * x, -facet.curvature * y};
+    const Vec3 point = facet.center + out_of(facet.frame, {x, y, -0.5f * (lean.x * x + lean.y * y)});
+
+    const Vec2 sun = draw_deviation<SUN_SHAPE>(field.sunshape, random, Purpose::SUN);
+    const float dip = 0.5f * (sun.x * sun.x + sun.y * sun.y);
+    to_sun = out_of(field.sun, {sun.x, sun.y, 1.0f - dip * (1.0f + 0.5f * dip)});
+
+    // The smooth normal's length is the true area under a unit of the facet's outline.
+    const float caught = fmaxf(dot(to_sun, out_of(facet.frame, {lean.x, lean.y, 1.0f})) * (1.0f + dip), 0.0f);
+    tally.enter(Entry::COSINE, 1.0f - caught);
+
+    const Vec2 error = draw_deviation<SLOPE_SHAPE>(field.slope_error, random, Purpose::SLOPE);
+    const Vec3 normal = out_of(facet.frame, rough_normal(lean, error));
+    return {point, (2.0f * dot(to_sun, normal) / dot(normal, normal)) * normal - to_sun, caught};
+}
+
+__device__ inline void absorb_in_mirror(Ray& ray, float reflectance, Tally& tally) {
+    tally.enter(Entry::MIRROR, ray.power * (1.0f - reflectance));
+    ray.power *= reflectance;
+}

@@ -1,0 +1,68 @@
+// The journey of a ray.
+//
+// raytrace/engine/cuda/source.py puts the scene's switches (HAS_FIELD, ...) and the structs and constants of
+// layout.py in front of this. No double, no shared memory and no warp intrinsics: the tests run it on a host.
+#include "aperture.cuh"
+#include "beam.cuh"
+#include "mirror.cuh"
+#include "occlusion.cuh"
+#include "window.cuh"
+
+constexpr unsigned WARP = 32;
+
+__device__ inline void trace_ray(const Setup& setup, const Panel* facet, Occluders occluders, const Slot* slots,
+                                 const Shares* shares, const Random& random, Tally& tally) {
+    tally.enter(Entry::AVAILABLE, 1.0f);
+    Ray ray;
+    float distance = 0.0f;
+    if (HAS_FIELD) {
+        Vec3 to_sun;
+        ray = leave_mirror(*facet, setup.field, random, to_sun, tally);
+        if (is_shaded(ray, to_sun, *facet, occluders, tally)) return;
+        absorb_in_mirror(ray, facet->reflectance, tally);
+        distance = measure_flight(ray);
+        if (is_blocked(ray, distance, *facet, occluders, tally)) return;
+    } else {
+        ray = leave_beam(setup.beam, setup.aperture, random);
+    }
+    if (!cross_aperture(ray, distance, setup.aperture, setup.aperture_grid, tally)) return;
+    if (HAS_WINDOW) cross_window(ray, choose_wavelength(slots, random), setup.window, shares, random, tally);
+}
+
+// A warp takes a run of whole packets, so its threads share a facet, its occluders and one call of Philox.
+extern "C" __global__ void trace_rays(const Setup setup, const Batch batch, const Panel* __restrict__ panels,
+                                      const int* __restrict__ occluders, const Slot* __restrict__ slots,
+                                      const Shares* __restrict__ shares, u64* replicas, int replica_count,
+                                      int tally_size) {
+    const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
+    const unsigned warp = thread / WARP, warps = gridDim.x * blockDim.x / WARP;
+    const u64 first_packet = batch.first_ray / PACKET_RAYS;
+    const unsigned packets = unsigned((batch.end_ray + PACKET_RAYS - 1) / PACKET_RAYS - first_packet);
+    const unsigned run = (packets + warps - 1) / warps;
+
+    Tally tally(replicas + warp % replica_count * tally_size);
+    for (unsigned taken = warp * run; taken < min((warp + 1) * run, packets); ++taken) {
+        const u64 packet = first_packet + taken;
+        const Panel* facet = HAS_FIELD ? panels + dealt_facet(batch, packet, setup.field.facet_count) : nullptr;
+        Random random(setup.seed, packet);
+#pragma unroll 1
+        for (random.ray = thread % WARP; random.ray < PACKET_RAYS; random.ray += WARP) {
+            const u64 index = packet * PACKET_RAYS + random.ray;
+            if (index >= batch.first_ray && index < batch.end_ray)
+                trace_ray(setup, facet, {panels, occluders}, slots, shares, random, tally);
+        }
+    }
+    tally.flush();
+}
+
+// Sum the replicas into one tally, and clear them for the next batch.
+extern "C" __global__ void collect_replicas(u64* replicas, int replica_count, int tally_size, u64* tally) {
+    const int place = blockIdx.x * blockDim.x + threadIdx.x;
+    if (place >= tally_size) return;
+    u64 sum = 0;
+    for (int replica = 0; replica < replica_count; ++replica) {
+        sum += replicas[replica * tally_size + place];
+        replicas[replica * tally_size + place] = 0;
+    }
+    tally[place] = sum;
+}

@@ -1,0 +1,3 @@
+from raytrace.cli.main import main
+
+main()

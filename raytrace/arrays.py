@@ -1,0 +1,17 @@
+"""Names for the array types that pass between packages."""
+
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Integers: TypeAlias = NDArray[np.int64]
+Table: TypeAlias = Mapping[str, NDArray[Any]]
+"""Columns of equal length, by name."""
+
+
+def unit(vectors: Array) -> Array:
+    """Vectors along the last axis, scaled to length 1."""
+    return np.asarray(vectors / np.sqrt(np.einsum("...i,...i", vectors, vectors))[..., None])

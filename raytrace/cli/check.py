@@ -1,0 +1,52 @@
+"""`raytrace check`."""
+
+import json
+from typing import TYPE_CHECKING, Any
+
+from raytrace.cli.options import AsJson, Assignments, SceneName, scene_from
+
+if TYPE_CHECKING:
+    from raytrace.scene.loading import Scene
+
+
+def check(scene_name: SceneName, assignments: Assignments = None, as_json: AsJson = False) -> None:
+    """Validate a scene and say what was understood. Nothing is traced."""
+    from raytrace.scene.loading import notes_on
+
+    scene = scene_from(scene_name, assignments)
+    facts, notes = _facts(scene), notes_on(scene)
+    settings = scene.model_dump(mode="json", exclude_none=True)
+    if as_json:
+        print(json.dumps(facts | {"notes": notes, "settings": settings}))
+        return
+    for section, keys in settings.items():
+        print(f"[{section}] " + ", ".join(f"{key} = {_shown(value)}" for key, value in keys.items()))
+    print()
+    for name, value in facts.items():
+        if value is not None:
+            print(f"{name:20}{_shown(value)}")
+    print("\n".join(["", *notes, f"{scene_name} is ready to run."]))
+
+
+def _facts(scene: "Scene") -> dict[str, Any]:
+    from raytrace.heliostats.layout import heliostats_of
+    from raytrace.scene.loading import sunlight_of
+
+    heliostats = heliostats_of(scene) if scene.field else None
+    sun = sunlight_of(scene) if scene.field else None
+    return {
+        "heliostats": len(heliostats) if heliostats else 0,
+        "mirror_area_m2": heliostats.mirror_area_m2 if heliostats else 0.0,
+        "field_centroid_m": heliostats.pivots_m.mean(axis=0).tolist() if heliostats else None,
+        "sun_azimuth_deg": sun and sun.azimuth_deg,
+        "sun_elevation_deg": sun and sun.elevation_deg,
+        "dni_w_m2": sun and sun.dni_w_m2,
+    }
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return f"{len(value)} entries" if len(value) > 4 else f"[{', '.join(map(_shown, value))}]"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{key} = {_shown(part)}' for key, part in value.items())}}}"
+    return f"{round(value, 6) + 0.0:.10g}" if isinstance(value, float) else str(value)

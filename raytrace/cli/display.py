@@ -1,0 +1,61 @@
+"""Progress and figures, as a terminal shows them."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+_FIRST_CROSSINGS = {"aperture": "window_absorbed"}
+"""An entry that is no loss of its own, and the entry whose presence shows that something lies behind it."""
+_PREFIXES = {0: "", 1: "k", 2: "M", 3: "G", 4: "T"}
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """On standard error. It appears at the first report, so a refusal stays a single line."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    bar = Progress(console=Console(stderr=True), refresh_per_second=4, redirect_stdout=False)
+    task = bar.add_task(label)
+
+    def report(done: int, total: int) -> None:
+        bar.update(task, completed=done, total=total)
+        bar.start()
+
+    try:
+        yield report
+    finally:
+        if bar.live.is_started:
+            bar.stop()
+
+
+def with_error(value: float, stderr: float, unit: str) -> str:
+    """As in `24.19 +- 0.33 kW/m2`."""
+    prefix, scale = _prefix(value)
+    places = _places(stderr / scale)
+    return f"{value / scale:.{places}f} +- {stderr / scale:.{places}f} {prefix}{unit}"
+
+
+def ledger_table(ledger: Mapping[str, tuple[float, float]], unit: str) -> str:
+    """Each entry with its standard error and its share of `available`, and their sum."""
+    available = ledger["available"][0]
+    prefix, scale = _prefix(available / 1000)
+    lines = [f"{'':22}{prefix + unit:>14}{'std error':>12}{'share':>11}"]
+    terminal = 0.0
+    for name, (value, stderr) in ledger.items():
+        passes_on = _FIRST_CROSSINGS.get(name) in ledger
+        terminal += 0 if passes_on or name == "available" else value
+        label = name if name == "available" or passes_on else f"  {name}"
+        lines.append(f"{label:22}{value / scale:14,.3f}{stderr / scale:12,.3f}{value / (available or 1):11.3%}")
+    lines.append(f"{'sum of indented':22}{terminal / scale:14,.3f}{'':12}{terminal / (available or 1):11.3%}")
+    return "\n".join(lines)
+
+
+def _prefix(value: float) -> tuple[str, float]:
+    thousands = min(int(math.log10(max(abs(value), 1)) // 3), max(_PREFIXES))
+    return _PREFIXES[thousands], 1000.0**thousands
+
+
+def _places(stderr: float) -> int:
+    """Enough decimals for two figures of the error."""
+    return min(max(1 - math.floor(math.log10(stderr)), 0), 6) if stderr > 0 else 3

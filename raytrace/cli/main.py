@@ -1,0 +1,46 @@
+"""The `raytrace` command."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from raytrace._version import __version__
+from raytrace.cli.check import check
+from raytrace.cli.doctor import doctor
+from raytrace.cli.listing import listing
+from raytrace.cli.run import run
+from raytrace.errors import InputError
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+app.command()(run)
+app.command()(check)
+app.command("list")(listing)
+app.command()(doctor)
+
+
+@app.callback(invoke_without_command=True)
+def _root(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Trace sunlight from a heliostat field through a receiver's window. Try: raytrace run demo"""
+    if version or context.invoked_subcommand is None:
+        print(f"raytrace {__version__}" if version else context.get_help())
+        raise typer.Exit
+
+
+def main() -> None:
+    sys.exit(exit_status(sys.argv[1:]))
+
+
+def exit_status(arguments: list[str]) -> int:
+    """Run a command. Bad input gets one line on standard error, and the status 2."""
+    try:
+        return app(arguments, prog_name="raytrace", standalone_mode=False) or 0
+    except InputError as error:
+        message = str(error)
+    except typer.TyperException as error:
+        message = f"{error.format_message().rstrip('.')}. See raytrace --help."
+    print(" ".join(message.splitlines()), file=sys.stderr)
+    return 2

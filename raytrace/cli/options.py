@@ -1,0 +1,68 @@
+"""The arguments that several commands share."""
+
+import tomllib
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from raytrace.errors import InputError
+
+if TYPE_CHECKING:
+    from raytrace.scene.loading import Scene
+
+SceneName = Annotated[
+    str, typer.Argument(metavar="SCENE", help="A TOML file, a bundled example, or a result (.h5) to repeat.")
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a scene key, as in window.thickness_mm=40."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a table.")]
+Rays = Annotated[str | None, typer.Option(metavar="N", help="How many rays, as in 2e8. [default: the scene's]")]
+Seed = Annotated[int | None, typer.Option(metavar="N", help="Of the random numbers. [default: the scene's]")]
+BackendName = Annotated[str, typer.Option(metavar="auto|cpu|cuda", help="auto takes a GPU that passes its check.")]
+Threads = Annotated[int | None, typer.Option(metavar="N", help="For the CPU. [default: every core]")]
+
+
+def scene_from(name: str, assignments: list[str] | None, rays: str | None = None, seed: int | None = None) -> "Scene":
+    import raytrace
+
+    overrides = dict(map(_assignment, assignments or ()))
+    for key, value in {"run.rays": rays and _value(rays), "run.seed": seed}.items():
+        if value is not None and overrides.setdefault(key, value) is not value:
+            raise InputError(f"--{key.removeprefix('run.')} and --set {key} are both given. Keep one.")
+    if Path(name).suffix in (".h5", ".hdf5"):
+        return raytrace.load_result(name).scene.replace(overrides)
+    return raytrace.load_scene(name, overrides)
+
+
+def check_outputs(scene: "Scene", *outputs: Path | None) -> None:
+    """Refuse, before any work, outputs that cannot be written or that would replace an input or each other."""
+    from raytrace.files import require_writable
+    from raytrace.scene.loading import files_of
+
+    taken = {path.resolve() for path in files_of(scene)}
+    for output in filter(None, outputs):
+        require_writable(output)
+        if output.resolve() in taken:
+            raise InputError(f"{output} is already an input or an output of this run. Choose another name.")
+        taken.add(output.resolve())
+
+
+def _assignment(text: str) -> tuple[str, Any]:
+    key, equals, value = (part.strip() for part in text.partition("="))
+    if not (key and equals):
+        raise InputError(f"--set {text} is not KEY=VALUE. Write it as --set window.thickness_mm=40.")
+    return key, _value(value) if value else None
+
+
+def _value(text: str) -> Any:
+    """As TOML reads it. A bare word is text, so that the shell needs no quotes within quotes."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        try:
+            return float(text)
+        except ValueError:
+            return text

@@ -1,0 +1,92 @@
+"""`raytrace run`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import raytrace
+from raytrace.cli.display import ledger_table, progress_bar, with_error
+from raytrace.cli.options import (
+    AsJson,
+    Assignments,
+    BackendName,
+    Rays,
+    SceneName,
+    Seed,
+    Threads,
+    check_outputs,
+    scene_from,
+)
+
+if TYPE_CHECKING:
+    from raytrace.results.result import Result
+
+_PEAKS = {"aperture": "Peak flux on the aperture", "window_absorbed": "Peak absorbed flux"}
+
+
+def run(
+    scene_name: SceneName,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE.h5", help="[default: the scene's name, here]"),
+    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the maps too.")] = None,
+    rays: Rays = None,
+    seed: Seed = None,
+    backend: BackendName = "auto",
+    threads: Threads = None,
+    assignments: Assignments = None,
+    as_json: AsJson = False,
+) -> None:
+    """Trace a scene, print its power ledger and write its maps."""
+    scene = scene_from(scene_name, assignments, rays, seed)
+    output = output or Path(f"{Path(scene_name).stem}.h5")
+    check_outputs(scene, output, plot)
+    if output.resolve() == Path(scene_name).resolve():
+        raise raytrace.InputError(f"{output} is the result being repeated. Give the new one another name with -o.")
+    if plot:
+        from raytrace.report.pictures import require_picture_format
+
+        require_picture_format(plot)
+
+    with progress_bar("Tracing") as progress:
+        result = raytrace.trace(scene, backend=backend, threads=threads, progress=progress)
+    # Printed first: if the disk has filled meanwhile, the totals at least are not lost.
+    print(json.dumps(_summary(result, output)) if as_json else _table(result))
+    raytrace.save_result(result, output)
+    if plot:
+        from raytrace.report.maps import draw_maps
+        from raytrace.report.pictures import save_picture
+
+        save_picture(draw_maps(result), plot)
+    if not as_json:
+        print(f"Wrote {output}" + (f" and {plot}" if plot else ""))
+
+
+def _summary(result: "Result", output: Path) -> dict[str, Any]:
+    return {
+        "rays": result.rays,
+        "backend": result.backend,
+        "trace_seconds": result.trace_seconds,
+        "power_w": {name: estimate._asdict() for name, estimate in result.power_w.items()},
+        "peak_flux_w_m2": {name: flux_map.peak._asdict() for name, flux_map in result.maps.items()},
+        "notes": result.notes,
+        "output": str(output),
+    }
+
+
+def _table(result: "Result") -> str:
+    lines = [ledger_table(result.power_w, "W"), ""]
+    lines += [
+        f"{label}: {with_error(*result.maps[name].peak, 'W/m2')}"
+        for name, label in _PEAKS.items()
+        if name in result.maps
+    ]
+    if result.rays:
+        rate = result.rays / result.trace_seconds / 1e6
+        lines.append(
+            f"{result.rays:,} rays in {result.trace_seconds:.2f} s on {result.backend}: {rate:.1f} million a second"
+        )
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""From a Scene to a Result: the plan, the two backends and the driver."""

@@ -1,0 +1,71 @@
+"""The spectrum and the glass, as the tables that the kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from raytrace.arrays import Array, Table
+from raytrace.engine.layout import ANGLE_NODES, SHARES, SLOT, SPECTRUM_SLOTS, STEPS_PER_DEGREE, fill
+from raytrace.optics.materials import refractive_index
+from raytrace.optics.slab import slab
+from raytrace.optics.spectra import shares_between
+
+# 10 nm wide to 4 um, 50 nm to 10 um, and 0.5 um to 50.
+_EDGES_UM = np.r_[100:4000:10, 4000:10_000:50, 10_000:50_001:500] / 1000
+_SAMPLES_PER_BAND = 4
+
+
+class Bands(NamedTuple):
+    edges_um: Array
+    slots: NDArray[np.void]
+    shares: NDArray[np.void]
+    """For each band and then each angle: the slab's shares, averaged over the band's sunlight."""
+
+
+def tabulate_bands(spectrum: Table, material: Table, thickness_mm: float) -> Bands:
+    edges_um, wavelength_um, power = _sample(spectrum)
+    angles_deg = np.minimum(np.arange(ANGLE_NODES) / STEPS_PER_DEGREE, 90)
+    index = refractive_index(material, wavelength_um)
+    shares = slab(np.cos(np.radians(angles_deg)), index[..., None], wavelength_um[..., None], thickness_mm)
+    band_power = power.sum(axis=1)
+    within_band = power / np.where(band_power > 0, band_power, 1)[:, None]
+    reflected, absorbed = (np.einsum("bs,bsa->ba", within_band, share) for share in shares[:2])
+    table = np.zeros(reflected.size, SHARES)
+    fill(table, reflected=reflected.ravel(), absorbed=absorbed.ravel())
+    return Bands(edges_um, _deal_slots(band_power, absorbed[:, 0]), table)
+
+
+def _sample(spectrum: Table) -> tuple[Array, Array, Array]:
+    """Edges of the bands that the spectrum reaches; wavelengths within each, and their shares of its power."""
+    known = spectrum["wavelength_um"]
+    if len(known) == 1:
+        return np.repeat(known, 2), known.reshape(1, 1), np.ones((1, 1))
+    inner = _EDGES_UM[(known[0] < _EDGES_UM) & (known[-1] > _EDGES_UM)]
+    edges_um = np.concatenate([known[:1], inner, known[-1:]])
+    fine = np.append(np.linspace(edges_um[:-1], edges_um[1:], _SAMPLES_PER_BAND, endpoint=False).T, known[-1])
+    by_band = (-1, _SAMPLES_PER_BAND)
+    return (
+        edges_um,
+        ((fine[:-1] + fine[1:]) / 2).reshape(by_band),
+        shares_between(spectrum, fine).reshape(by_band),
+    )
+
+
+def _deal_slots(power: Array, absorptance: Array) -> NDArray[np.void]:
+    """Half of the slots follow the sunlight, and half the sunlight that the glass absorbs.
+
+    Quartz takes most of its heat from a hundredth of the sunlight, which plain sampling would seldom draw.
+    The weights undo the preference exactly. Every lit band gets a slot, so no weight exceeds 2.4.
+    """
+    heat = power * absorptance
+    wanted = (power + heat / heat.sum()) / 2 if heat.sum() > 0 else power
+    lit = power > 0
+    counts = np.ceil(wanted * (SPECTRUM_SLOTS - lit.sum())).astype(int)
+    # Rounding up used only some of the slots held back for it; the rest go round in proportion.
+    spare = np.cumsum(wanted) / wanted.sum() * (SPECTRUM_SLOTS - counts.sum())
+    counts += np.diff(np.rint(spare).astype(int), prepend=0)
+    bands = np.repeat(np.arange(len(power)), counts)
+    slots = np.zeros(SPECTRUM_SLOTS, SLOT)
+    fill(slots, band=bands, weight=power[bands] * SPECTRUM_SLOTS / counts[bands])
+    return slots

@@ -1,0 +1,1 @@
+"""The numba backend. Each stage is named like its CUDA twin in kernels/."""

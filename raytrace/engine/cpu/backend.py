@@ -1,0 +1,54 @@
+"""Runs the numba stages on a Plan."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from raytrace.arrays import Integers
+from raytrace.engine import layout
+from raytrace.engine.batches import deal
+from raytrace.engine.cpu.compiler import Record, Records, kernel
+from raytrace.engine.cpu.packet import HITS, PACKET, WAITING, scratch
+from raytrace.engine.cpu.trace import trace_batch
+from raytrace.engine.plan import Plan
+
+
+def usable_cores() -> int:
+    """Those that this process may run on, which under a batch system are fewer than the machine has."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _cached_kernel() -> Callable[..., object]:
+    """numba's disk cache notices edits to this file only, but it does key on what a closure holds."""
+    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(layout.__file__)]
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
+    version = int.from_bytes(digest[:7])
+
+    def trace(setup: Record, batch: Record, tables: Records, memory: Records, tally: Integers) -> int:
+        trace_batch(setup, batch, tables, memory, tally)
+        return version
+
+    return kernel(trace, cache=True)
+
+
+trace_kernel = _cached_kernel()
+
+
+class CpuBackend:
+    name = "cpu"
+
+    def __init__(self, plan: Plan, threads: int | None = None) -> None:
+        self.workers = threads or usable_cores()
+        self._plan = plan
+        self.trace(0, 1)  # Compile or load now, so that no run's timing includes it.
+
+    def trace(self, first_ray: int, rays: int) -> Integers:
+        plan = self._plan
+        tally = np.zeros(plan.tally_size, np.int64)
+        batch = deal(plan.seed, first_ray, rays)
+        memory = scratch(PACKET), scratch(WAITING), scratch(HITS)
+        trace_kernel(plan.setup[()], batch[()], tuple(plan.tables), memory, tally)
+        return tally

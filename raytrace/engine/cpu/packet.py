@@ -1,0 +1,78 @@
+"""A thread's working memory: one array for each component, so that loops over rays are vector code.
+
+Each is a single record, so LLVM sees fixed distances between the arrays and needs no checks for overlap.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from raytrace.engine.layout import LATTICE, PACKET_RAYS
+
+_CACHE_LINE = 64
+
+
+def _columns(length: int, **kinds: str) -> list[tuple[str, Any]]:
+    """A kind is a NumPy type, or the names of a vector's float32 components."""
+    return [
+        (name, (kind, length) if kind[-1].isdigit() else [(axis, "f4", length) for axis in kind])
+        for name, kind in kinds.items()
+    ]
+
+
+# A ray that is lost, or that lies outside the batch, stays in its place with no power.
+PACKET = np.dtype(
+    [
+        *_columns(
+            PACKET_RAYS,
+            sun_deviation="xy",
+            slope_error="xy",
+            to_sun="xyz",
+            point="xyz",
+            direction="xyz",
+            power="f4",
+            distance="f4",
+            bin="u4",
+            deposit="i4",
+        ),
+        ("shifts", "u4", len(LATTICE)),
+    ]
+)
+
+# Rays on their way to the window's surface: a stack, from whose top a packet's worth is taken at a time.
+# `power` is what crossed the aperture, `share` is what reflections have left of it, and `luck` decides roulette.
+WAITING = np.dtype(
+    _columns(
+        2 * PACKET_RAYS + 16,
+        point="xyz",
+        direction="xyz",
+        power="f4",
+        share="f4",
+        luck="f4",
+        slot="u4",
+        hits="i4",
+    )
+)
+
+# What those rays do at the surface.
+HITS = np.dtype(
+    _columns(
+        PACKET_RAYS,
+        degrees="f4",
+        returns="i4",
+        bin="u4",
+        band="u4",
+        absorbed="i4",
+        transmitted="i4",
+        incident="i4",
+        chosen="u4",
+    )
+)
+
+
+def scratch(struct: np.dtype[np.void]) -> np.void:
+    """A zeroed record that starts on a cache line."""
+    memory = np.zeros(struct.itemsize + _CACHE_LINE, np.uint8)
+    start = -memory.ctypes.data % _CACHE_LINE
+    record: np.void = memory[start : start + struct.itemsize].view(struct)[0]
+    return record

@@ -1,0 +1,35 @@
+"""Sums in fixed point, which come out the same in any order, and the bins that they go to."""
+
+import math
+
+from raytrace.arrays import Integers
+from raytrace.engine.cpu.compiler import i64, inlined, u32
+from raytrace.engine.cpu.elementary import greater, lesser, turns_of, whole
+from raytrace.engine.layout import QUANTA_PER_RAY
+
+_QUANTA = float(QUANTA_PER_RAY)
+
+
+@inlined
+def quanta(power: float) -> int:
+    """Of one ray's deposit."""
+    return whole(power * _QUANTA + 0.5)
+
+
+@inlined
+def enter(tally: Integers, entry: int, power: float) -> None:
+    """Add a whole packet's power to the ledger."""
+    tally[i64(entry)] += i64(math.floor(power * _QUANTA + 0.5))
+
+
+@inlined
+def bin_at(row: float, column: float, rows: float, columns: float) -> int:
+    """The nearest bin to a place that is measured in bins."""
+    within_rows = whole(lesser(greater(row, 0.0), rows - 1.0))
+    within_columns = whole(lesser(greater(column, 0.0), columns - 1.0))
+    return u32(within_rows * whole(columns) + within_columns)
+
+
+@inlined
+def polar_bin(ring: float, x: float, y: float, rings: float, sectors: float) -> int:
+    return bin_at(ring, turns_of(x, y) * sectors, rings, sectors)

@@ -1,0 +1,1 @@
+"""The CUDA backend: it compiles kernels/ with CuPy and launches it."""

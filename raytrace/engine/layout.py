@@ -1,0 +1,161 @@
+"""What the Plan and the kernels agree on, defined once.
+
+numba reads these records and constants as they are. For CUDA, `cuda/source.py` prints them as C++.
+Positions are in metres and, like directions, in the aperture's frame: z into the receiver, y up.
+"""
+
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+STRUCTS: dict[str, np.dtype[np.void]] = {}
+
+
+def _struct(name: str, /, **fields: Any) -> np.dtype[np.void]:
+    STRUCTS[name] = np.dtype(list(fields.items()), align=True)
+    return STRUCTS[name]
+
+
+PACKET_RAYS = 256
+"""Consecutive rays that share a facet and one shifted copy of the lattice."""
+QUANTA_PER_RAY = 2**28
+"""Tallies count in these. No deposit reaches 8 rays' worth, so each fits an int32."""
+SPECTRUM_SLOTS = 4096
+"""Equally likely slots, each of which names a band of wavelengths."""
+STEPS_PER_DEGREE = 2
+"""Of incidence, in the table of the window's shares."""
+ANGLE_NODES = 90 * STEPS_PER_DEGREE + 2
+"""One past grazing, so that interpolation needs no special case there."""
+INCIDENCE_BINS = 90
+ROULETTE_SHARE = 1 / 16
+"""A ray reflected down to less than this share of itself plays roulette."""
+MOST_HITS = 256
+"""After so many hits on the window, what is left of a ray is `truncated`."""
+
+CONSTANTS = (
+    "PACKET_RAYS",
+    "QUANTA_PER_RAY",
+    "SPECTRUM_SLOTS",
+    "STEPS_PER_DEGREE",
+    "ANGLE_NODES",
+    "INCIDENCE_BINS",
+    "ROULETTE_SHARE",
+    "MOST_HITS",
+)
+
+
+class Entry(IntEnum):
+    """The ledger, which is the start of a tally."""
+
+    AVAILABLE = 0
+    COSINE = 1
+    SHADING = 2
+    MIRROR = 3
+    BLOCKING = 4
+    ATTENUATION = 5
+    SPILLAGE = 6
+    APERTURE = 7
+    WINDOW_ABSORBED = 8
+    WINDOW_REFLECTED = 9
+    WINDOW_TRANSMITTED = 10
+    TRUNCATED = 11
+
+
+class Purpose(IntEnum):
+    """What a ray draws a number for. Each pair takes this dimension of the lattice and the next."""
+
+    WAVELENGTH = 0
+    SLOPE = 1
+    SUN = 3
+    PLACE = 5
+    ROULETTE = 7
+
+
+LATTICE = (1, 75, 95, 41, 89, 59, 71, 121)
+"""Generator of a rank-1 lattice of 256 points: found component by component, for least P2 with weights 0.1."""
+
+
+class Shape(IntEnum):
+    """How small angular deviations are distributed."""
+
+    PILLBOX = 0
+    GAUSSIAN = 1
+
+
+ENUMS = (Entry, Purpose, Shape)
+
+VEC3 = _struct("Vec3", x="f4", y="f4", z="f4")
+FRAME = _struct("Frame", x=VEC3, y=VEC3, z=VEC3)
+
+# Radians: a pillbox's half-angle, or a Gaussian's standard deviation on each axis.
+SPREAD = _struct("Spread", shape="i4", width="f4")
+
+# A facet is z = curvature (x^2 + y^2) / 2 in its frame. It occludes as the plane rectangle at `rim_height`.
+# occluders[first_shader : first_blocker] may shade it, and occluders[first_blocker : end] may block it.
+PANEL = _struct(
+    "Panel",
+    center=VEC3,
+    frame=FRAME,
+    half_width="f4",
+    half_height="f4",
+    curvature="f4",
+    rim_height="f4",
+    reflectance="f4",
+    first_shader="u4",
+    first_blocker="u4",
+    end="u4",
+)
+
+# `sun.z` points at the sun.
+FIELD = _struct("Field", facet_count="u4", sun=FRAME, sunshape=SPREAD, slope_error=SPREAD)
+
+# On a round aperture r^2 = -spread log(1 - u captured) / captured, which is uniform as captured -> 0.
+BEAM = _struct("Beam", frame=FRAME, sin_cone="f4", spread="f4", captured="f4")
+
+# A round aperture has both half sizes equal to its radius.
+APERTURE = _struct("Aperture", is_round="i4", half_width="f4", half_height="f4")
+
+# Rows are rings or y, and columns are sectors or x. `start` is where the map begins in a tally.
+GRID = _struct("Grid", is_polar="i4", rows="i4", columns="i4", rows_per_m="f4", columns_per_m="f4", start="i4")
+
+# radial (x^2 + y^2 - radius^2) + axial z^2 + 2 linear z = 0, with its apex at z = depth.
+DOME = _struct("Dome", radius="f4", depth="f4", radial="f4", axial="f4", linear="f4")
+
+# The window's map and its spectrum hold pairs: absorbed, transmitted.
+WINDOW = _struct("Window", dome=DOME, grid=GRID, incidence_start="i4", spectrum_start="i4")
+
+SLOT = _struct("Slot", band="i4", weight="f4")
+SHARES = _struct("Shares", reflected="f4", absorbed="f4")
+
+SETUP = _struct(
+    "Setup",
+    seed="u8",
+    has_field="i4",
+    has_window="i4",
+    field=FIELD,
+    beam=BEAM,
+    aperture=APERTURE,
+    aperture_grid=GRID,
+    window=WINDOW,
+)
+
+# Rays [first_ray, end_ray). Packet p starts on the facet at deal_start + p deal_step, in 2^-64 of the field.
+BATCH = _struct("Batch", first_ray="u8", end_ray="u8", deal_start="u8", deal_step="u8")
+
+
+def fill(record: Any, /, **fields: Any) -> None:
+    """Set fields of a record, or of an array of them. An array of floats fills a Vec3 or a Frame."""
+    for name, value in fields.items():
+        if isinstance(value, np.ndarray) and value.dtype.names is None and record.dtype[name].names:
+            for axis, part in zip("xyz", np.moveaxis(value, record.ndim, 0), strict=True):
+                fill(record[name], **{axis: part})
+        else:
+            record[name] = value
+
+
+def new(struct: np.dtype[np.void], /, **fields: Any) -> Any:
+    """One record, zero wherever no field is given."""
+    record = np.zeros((), struct)
+    fill(record, **fields)
+    return record

@@ -1,0 +1,68 @@
+"""Checks that a user can run on their own machine."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from raytrace import bundled
+from raytrace.engine.backends import TOLERATED_DISAGREEMENT, disagreement
+from raytrace.engine.cpu.backend import CpuBackend
+from raytrace.engine.cuda.backend import CudaBackend
+from raytrace.engine.cuda.device import NoDeviceError, cupy_with_device, describe
+from raytrace.engine.driver import trace
+from raytrace.engine.plan import make_plan
+from raytrace.scene.loading import Scene, load_scene
+
+
+class Finding(NamedTuple):
+    passed: bool | None
+    """None where there was nothing to try."""
+    text: str
+
+
+_LOW_SUN = {"sun.azimuth_deg": 260, "sun.elevation_deg": 10}
+CASES: dict[str, tuple[str, dict[str, Any]]] = {
+    "field, ellipsoid": ("demo", {}),
+    "field, low sun, cap": ("demo", _LOW_SUN | {"window.preset": "cap-60", "maps.aperture.size_m": [3, 2]}),
+    "field, point sun, flat": ("demo", {"sun.shape": "point", "window.preset": "flat"}),
+    "field, rectangle": ("demo", {"window": None, "aperture.size_m": [2, 1], "maps.aperture.radius_m": 2}),
+    "peaked beam, hemisphere": ("beam", {}),
+    "oblique beam, cap": (
+        "beam",
+        {"beam.incidence_deg": 50, "beam.gaussian_sigma_m": None, "window.preset": "cap-45"},
+    ),
+    "diffuse beam, deep ellipsoid": (
+        "beam",
+        {"beam.cone_deg": 90, "window.shape": "ellipsoid", "window.depth_m": 2},
+    ),
+    "beam, rectangle": ("beam", {"beam.gaussian_sigma_m": None, "window": None, "aperture.size_m": [2, 1]}),
+}
+"""Between them, every stage and every switch of the kernels."""
+
+
+def case_scene(name: str) -> Scene:
+    example, overrides = CASES[name]
+    return load_scene(bundled.catalogue(bundled.EXAMPLES)[example], overrides)
+
+
+def check_cpu() -> Iterator[Finding]:
+    n = 1.5
+    plate = {"beam.cone_deg": 0, "window.shape": "flat", "window.material": {"n": n}, "run.rays": 100_000}
+    ledger = trace(case_scene("peaked beam, hemisphere").replace(plate), backend="cpu").power_w
+    traced, exact = ledger["window_transmitted"].value / ledger["available"].value, 2 * n / (n**2 + 1)
+    yield Finding(abs(traced - exact) < 1e-3, f"cpu: a clear plate transmits {traced:.4f}; exactly, {exact:.4f}")
+
+
+def check_gpu() -> Iterator[Finding]:
+    try:
+        yield Finding(True, f"cuda: {describe(cupy_with_device())}")
+    except NoDeviceError as error:
+        yield Finding(None, f"cuda: {error}")
+        return
+    for name in CASES:
+        plan = make_plan(case_scene(name))
+        try:
+            difference = disagreement(CpuBackend(plan), CudaBackend(plan))
+        except Exception as error:  # Reporting whatever goes wrong is this function's job.
+            yield Finding(False, f"cuda: {name}: {type(error).__name__}: {error}")
+            return
+        yield Finding(difference <= TOLERATED_DISAGREEMENT, f"cuda: {name}: differs from the CPU by {difference:.1e}")

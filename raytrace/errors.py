@@ -1,0 +1,16 @@
+"""The one error that users are meant to see."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Something the user can mend. The message is one line: the place, the cause and the remedy."""
+
+
+def suggest(unknown: str, known: Iterable[str]) -> str:
+    """A remedy for a mistyped name: the nearest known one, or else all of them."""
+    names = list(known)
+    if nearest := get_close_matches(unknown, names, n=1):
+        return f"Did you mean {nearest[0]}?"
+    return f"Use one of: {', '.join(names)}."

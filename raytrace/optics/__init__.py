@@ -1,0 +1,1 @@
+"""Closed forms on NumPy arrays: spectra, materials and slabs."""

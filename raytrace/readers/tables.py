@@ -1,0 +1,113 @@
+"""Delimited text, read into named columns."""
+
+import codecs
+import csv
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from raytrace.arrays import Array
+from raytrace.errors import InputError
+
+
+def read_text(path: Path) -> str:
+    """The text of a UTF-8 file, or of a UTF-16 one that is marked as such."""
+    try:
+        raw = path.read_bytes()
+        marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        return raw.decode("utf-16" if marked_utf16 else "utf-8-sig")
+    except FileNotFoundError:
+        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Give a readable file.") from None
+    except UnicodeDecodeError:
+        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The cells of a file under its header, with their line numbers for error messages."""
+
+    path: Path
+    header: Sequence[str]
+    rows: Sequence[tuple[int, Sequence[str]]]
+
+    def has(self, column: str) -> bool:
+        """Whether the column is there and holds anything."""
+        return column in self.header and any(self.text(column))
+
+    def text(self, column: str) -> list[str]:
+        if self.header.count(column) != 1:
+            count = "no" if column not in self.header else "more than one"
+            raise InputError(
+                f"{self.path} has {count} column {column}; its header reads {', '.join(self.header)}. "
+                f"Name exactly one column {column}."
+            )
+        position = self.header.index(column)
+        return [cells[position] if position < len(cells) else "" for _, cells in self.rows]
+
+    def numbers(self, column: str) -> Array:
+        cells = self.text(column)
+        values = np.array([_number(cell) for cell in cells])
+        for row in np.flatnonzero(~np.isfinite(values))[:1]:
+            raise InputError(
+                f"{self.path}, line {self.rows[row][0]}: {column} is {cells[row]!r}. "
+                "Give a finite number, with a point for decimals."
+            )
+        return values
+
+
+def read_sheet(path: Path, unnamed: Sequence[str] = ()) -> Sheet:
+    """Read a CSV file. `unnamed` names the columns of a file with no header and just that many."""
+    rows = _split(path)
+    if not rows:
+        raise InputError(f"{path} is empty. Give it a header and at least one row.")
+    first = rows[0][1]
+    if not all(math.isfinite(_number(cell)) for cell in first):
+        header, rows = [_column_name(cell) for cell in first], rows[1:]
+    elif len(first) == len(unnamed):
+        header = list(unnamed)
+    else:
+        raise InputError(f"{path} has {len(first)} columns and no header. Add a first line that names them.")
+    if not rows:
+        raise InputError(f"{path} has a header and no rows. Add at least one.")
+    for line, cells in rows:
+        if len(cells) > len(header):
+            raise InputError(
+                f"{path}, line {line}: {len(cells)} values under {len(header)} columns. "
+                "Remove the extra ones, and use a point for decimals."
+            )
+    return Sheet(path, header, rows)
+
+
+def _split(path: Path) -> list[tuple[int, list[str]]]:
+    lines = ["" if line.lstrip().startswith("#") else line for line in read_text(path).splitlines()]
+    first = next((line for line in lines if line.strip()), "")
+    reader = csv.reader(lines, delimiter=max(",;\t", key=first.count))
+    rows = []
+    try:
+        for raw in reader:
+            cells = [cell.strip() for cell in raw]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells:
+                rows.append((reader.line_num, cells))
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}. Save it as CSV.") from None
+    return rows
+
+
+def _column_name(cell: str) -> str:
+    """`Focal Length (m)` becomes `focal_length_m`."""
+    return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
+
+
+def _number(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        return math.nan

@@ -1,0 +1,79 @@
+"""pydantic's findings, put as one sentence in the terms of the scene file."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any, get_args
+
+from pydantic import ValidationError
+
+from raytrace.errors import suggest
+from raytrace.scene.settings import Settings
+from raytrace.scene.values import ConflictError, Section
+
+_REMEDIES = {
+    "greater_than": "is too small. Use more than {gt:g}.",
+    "greater_than_equal": "is too small. Use at least {ge:g}.",
+    "less_than": "is too large. Use less than {lt:g}.",
+    "less_than_equal": "is too large. Use at most {le:g}.",
+    "finite_number": "is not finite. Give an ordinary number.",
+    "float_type": "is not a number. Give one, without quotes or a unit.",
+    "int_type": "is not a whole number. Give one, without quotes.",
+    "string_type": "is not text. Put it in quotes.",
+    "literal_error": "is not allowed. Use {expected}.",
+    "tuple_type": "is not a list. Put its values in brackets, with commas between them.",
+    "too_long": "has too many values. Give {max_length}.",
+    "too_short": "has too few values. Give {min_length}.",
+    "model_type": "is not a table. Write it as a section with keys.",
+}
+
+
+def complaint(error: ValidationError) -> str:
+    """The first thing to mend. An unknown key comes first, as it often explains a missing one."""
+    finding = min(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
+    path = [step for step in finding["loc"] if not str(step).startswith("<")]
+    kind, context = finding["type"], finding.get("ctx", {})
+    if kind == "extra_forbidden":
+        return f"{_dotted(path)} is not a known key. {_remedy_for_unknown(path)}"
+    if kind == "missing" and isinstance(path[-1], int):
+        return f"{_dotted(path[:-1])} = {_shown(finding['input'])} has too few values. Give one for each axis."
+    if kind == "missing":
+        return f"{_dotted(path)} is missing. Add it."
+    if isinstance(context.get("error"), ConflictError):
+        return f"{f'[{_dotted(path)}]' if path else 'the scene'} {context['error']}"
+    remedy = _REMEDIES[kind].format(**context) if kind in _REMEDIES else context.get("error", finding["msg"])
+    return f"{_dotted(path)} = {_shown(finding['input'])} {remedy}"
+
+
+def subsection(section: type[Section] | None, key: str) -> type[Section] | None:
+    """The type of the table that `key` may hold."""
+    if section is None or key not in section.model_fields:
+        return None
+    return next(_sections_in(section.model_fields[key].annotation), None)
+
+
+def _sections_in(annotation: Any) -> Iterator[type[Section]]:
+    if isinstance(annotation, type) and issubclass(annotation, Section):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _sections_in(argument)
+
+
+def _remedy_for_unknown(path: Sequence[int | str]) -> str:
+    *parents, key = [step for step in path if isinstance(step, str)]
+    section: type[Section] | None = Settings
+    for parent in parents:
+        section = subsection(section, parent)
+    assert section is not None
+    for name in Settings.model_fields:
+        if (home := subsection(Settings, name)) and key in home.model_fields:
+            return f"Move it to [{name}]."
+    return suggest(key, [*section.model_fields, *(["preset"] if parents in (["field"], ["window"]) else [])])
+
+
+def _dotted(path: Sequence[int | str]) -> str:
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
+
+
+def _shown(value: Any) -> str:
+    text = json.dumps(value, default=str, ensure_ascii=False)
+    return text if len(text) <= 60 else f"{text[:57]}..."

@@ -1,0 +1,114 @@
+"""A Scene: validated settings, with the tables that they point to."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import PrivateAttr, ValidationError
+
+from raytrace import bundled
+from raytrace.arrays import Table
+from raytrace.errors import InputError, suggest
+from raytrace.scene.complaints import complaint
+from raytrace.scene.layers import Keys, combine, read_keys
+from raytrace.scene.settings import Settings
+from raytrace.scene.sky import Sunlight
+from raytrace.scene.tables import recipes
+
+
+class Scene(Settings):
+    """What to trace. Its attributes are the sections of the scene file: `scene.window.thickness_mm`.
+
+    It is frozen. Get one from `load_scene`, from `Result.scene`, or from another with `replace`.
+    """
+
+    _path: Path = PrivateAttr()
+    _tables: Mapping[str, Table] = PrivateAttr()
+
+    def replace(self, overrides: Mapping[str, Any]) -> "Scene":
+        """A copy with some keys changed: `scene.replace({"window.thickness_mm": 40})`. None removes a key."""
+        return _resolve(self.model_dump(mode="json", exclude_unset=True), overrides, self._path, earlier=self)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Scene) and self._contents() == other._contents()
+
+    def __hash__(self) -> int:
+        return hash(self.model_dump_json())
+
+    def _contents(self) -> Any:
+        columns = {(name, key): table[key].tolist() for name, table in self._tables.items() for key in table}
+        return self.model_dump(), columns
+
+
+def load_scene(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scene:
+    """Read a TOML file, or the bundled example of that name, with any keys overridden as in `Scene.replace`.
+
+    Raises InputError, with the cause and the remedy, if it cannot be traced as written.
+    """
+    file, examples = Path(path), bundled.catalogue(bundled.EXAMPLES)
+    if not file.is_file() and str(path) in examples:
+        file = examples[str(path)]
+    elif not file.exists():
+        remedy = "Check the name and the folder." if file.suffix else suggest(str(path), examples)
+        raise InputError(f"{path} is neither a file nor a bundled example. {remedy}")
+    return _resolve(read_keys(file), overrides or {}, file.absolute())
+
+
+def assemble(keys: Keys, path: Path, tables: Mapping[str, Table]) -> Scene:
+    """A Scene from keys with no presets left in them, reading only the tables that are not given."""
+    scene = _validated(keys)
+    scene._path = path
+    scene._tables = {name: tables[name] if name in tables else make() for name, _, make in recipes(scene, path.parent)}
+    return scene
+
+
+def origin(scene: Scene) -> Path:
+    """The file that the scene came from."""
+    return scene._path
+
+
+def files_of(scene: Scene) -> list[Path]:
+    """That file, and those that it may name."""
+    names = [scene.sun.spectrum, scene.field and scene.field.layout]
+    return [scene._path, *(scene._path.parent / name for name in names if name)]
+
+
+def tables_of(scene: Scene) -> Mapping[str, Table]:
+    return scene._tables
+
+
+def sunlight_of(scene: Scene) -> Sunlight:
+    """The sun over the scene's field."""
+    return Sunlight(**{name: float(column[0]) for name, column in scene._tables["sun.position"].items()})
+
+
+def notes_on(scene: Scene) -> list[str]:
+    """What the user should know before trusting a run of this scene."""
+    notes = scene.doubts()
+    if scene.field is not None and (elevation_deg := sunlight_of(scene).elevation_deg) < 0:
+        notes.append(f"The sun is {-elevation_deg:.1f} degrees below the horizon, so every power is zero.")
+    return notes
+
+
+def _validated(keys: Keys) -> Scene:
+    try:
+        return Scene.model_validate(keys)
+    except ValidationError as error:
+        raise InputError(complaint(error)) from None
+
+
+def _resolve(keys: Keys, overrides: Mapping[str, Any], path: Path, earlier: Scene | None = None) -> Scene:
+    try:
+        keys = combine(keys, overrides)
+        kept = {}
+        if earlier is not None:
+            wanted = {recipe.name: recipe.inputs for recipe in recipes(_validated(keys), path.parent)}
+            kept = {
+                name: earlier._tables[name]
+                for name, inputs, _ in recipes(earlier, path.parent)
+                if wanted.get(name) == inputs
+            }
+        return assemble(keys, path, kept)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None

@@ -1,0 +1,66 @@
+"""What rays arrive at: the [aperture] and [window] sections."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+
+from raytrace.errors import suggest
+from raytrace.optics.materials import MATERIALS
+from raytrace.scene.values import Azimuth, Length, Number, Point, Positive, Section, Size
+
+
+class Aperture(Section):
+    center_m: Point | None = None
+    azimuth_deg: Azimuth = 0.0
+    tilt_deg: Annotated[Number, Field(ge=-90, le=90)] = 0.0
+    radius_m: Length | None = None
+    size_m: Size | None = None
+
+    displaces: ClassVar = {"radius_m": ("size_m",), "size_m": ("radius_m",)}
+
+    @model_validator(mode="after")
+    def _round_or_rectangular(self) -> Self:
+        self.require_one_of("radius_m", "size_m")
+        return self
+
+
+class ConstantMaterial(Section):
+    n: Annotated[Number, Field(ge=1, le=10)]
+    absorption_per_m: Annotated[Number, Field(ge=0, le=1e9)] = 0.0
+
+
+def _known_material(name: str) -> str:
+    if name not in MATERIALS:
+        raise ValueError(f"is not a known material. {suggest(name, MATERIALS)}")
+    return name
+
+
+def _material_form(value: Any) -> str:
+    return "<table>" if isinstance(value, dict | ConstantMaterial) else "<name>"
+
+
+Material = Annotated[
+    Annotated[str, AfterValidator(_known_material), Tag("<name>")] | Annotated[ConstantMaterial, Tag("<table>")],
+    Discriminator(_material_form),
+]
+
+
+class Window(Section):
+    shape: Literal["flat", "cap", "ellipsoid"]
+    cap_angle_deg: Annotated[Number, Field(ge=0, le=90)] | None = None
+    depth_m: Length | None = None
+    thickness_mm: Annotated[Positive, Field(le=1000)]
+    material: Material
+    model: Literal["thin"] = "thin"
+
+    displaces: ClassVar = {"shape": ("cap_angle_deg", "depth_m")}
+
+    @model_validator(mode="after")
+    def _keys_suit_the_shape(self) -> Self:
+        if self.shape == "cap":
+            self.require("cap_angle_deg", "for a cap")
+        else:
+            self.forbid("cap_angle_deg", f'with shape = "{self.shape}"')
+        if self.shape != "ellipsoid":
+            self.forbid("depth_m", f'with shape = "{self.shape}"')
+        return self

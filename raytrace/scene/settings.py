@@ -1,0 +1,114 @@
+"""All the sections of a scene file, and the rules between them."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from raytrace.scene.receiver import Aperture, Window
+from raytrace.scene.sources import Beam, HeliostatField
+from raytrace.scene.sun import Site, Sun
+from raytrace.scene.values import ConflictError, Count, Length, Section, Size, Whole
+
+FEWEST_RAYS = 32
+"""A standard error needs that many independent batches."""
+MOST_BINS = 1_000_000
+
+
+def _not_too_many(bins: tuple[int, int]) -> tuple[int, int]:
+    if bins[0] * bins[1] > MOST_BINS:
+        raise ValueError(f"makes {bins[0] * bins[1]:,} bins. Use at most {MOST_BINS:,}.")
+    return bins
+
+
+Bins = Annotated[tuple[Count, Count], AfterValidator(_not_too_many)]
+
+
+class ApertureMap(Section):
+    grid: Literal["polar", "cartesian"] | None = None
+    bins: Bins = (40, 40)
+    radius_m: Length | None = None
+    size_m: Size | None = None
+
+    displaces: ClassVar = {"grid": ("radius_m", "size_m"), "radius_m": ("size_m",), "size_m": ("radius_m",)}
+
+    @model_validator(mode="after")
+    def _reach_suits_the_grid(self) -> Self:
+        if self.grid == "cartesian" or self.size_m is not None:
+            self.forbid("radius_m", "on a Cartesian grid, which takes size_m")
+        if self.grid == "polar":
+            self.forbid("size_m", "on a polar grid, which takes radius_m")
+        return self
+
+
+class WindowMap(Section):
+    bins: Bins = (40, 40)
+
+
+class Maps(Section):
+    aperture: ApertureMap = Field(default_factory=ApertureMap)
+    window: WindowMap = Field(default_factory=WindowMap)
+
+
+class Run(Section):
+    rays: Annotated[Whole, Field(ge=FEWEST_RAYS, le=10**15)] = 10_000_000
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+
+
+class Settings(Section):
+    site: Site | None = None
+    sun: Sun = Field(default_factory=Sun)
+    field: HeliostatField | None = None
+    beam: Beam | None = None
+    aperture: Aperture
+    window: Window | None = None
+    maps: Maps = Field(default_factory=Maps)
+    run: Run = Field(default_factory=Run)
+
+    @model_validator(mode="after")
+    def _sections_fit_together(self) -> Self:
+        if self.field is not None and self.beam is not None:
+            raise ConflictError("has both a [field] and a [beam]. Remove one.")
+        if self.field is not None:
+            self._check_field()
+        elif self.beam is None:
+            raise ConflictError("has no source of light. Add a [field] or a [beam].")
+        elif self.beam.gaussian_sigma_m is not None and self.aperture.radius_m is None:
+            raise ConflictError("has a Gaussian beam, which needs a round aperture. Give aperture.radius_m.")
+        if self.window is not None:
+            self._check_window(self.window)
+        elif "window" in self.maps.model_fields_set:
+            raise ConflictError("has [maps.window] but no [window]. Add the one or remove the other.")
+        return self
+
+    def _check_field(self) -> None:
+        if self.aperture.center_m is None:
+            raise ConflictError("does not say where the aperture is. Add aperture.center_m = [x, y, z].")
+        if not self.sun.is_placed:
+            raise ConflictError("does not say where the sun is. Give [sun] azimuth_deg and elevation_deg, or time.")
+        if self.site is None and (self.sun.time is not None or self.sun.dni_w_m2 == "clear-sky"):
+            raise ConflictError(
+                "needs a place for its time or clear sky. Add [site] with latitude_deg and longitude_deg."
+            )
+
+    def _check_window(self, window: Window) -> None:
+        radius_m = self.aperture.radius_m
+        if radius_m is None:
+            raise ConflictError("has a window, which needs a round aperture. Give aperture.radius_m.")
+        if window.depth_m is not None and not 0.01 <= window.depth_m / radius_m <= 100:
+            raise ConflictError(
+                f"has window.depth_m = {window.depth_m:g} on a radius of {radius_m:g} m. "
+                "Keep it between 0.01 and 100 radii."
+            )
+
+    def doubts(self) -> list[str]:
+        """Settings that are allowed, but have no effect or look like a slip."""
+        doubts = []
+        if self.beam is not None:
+            idle = [f"sun.{key}" for key in sorted(self.sun.model_fields_set - {"spectrum", "wavelength_um"})]
+            idle += [f"aperture.{key}" for key in sorted(self.aperture.model_fields_set - {"radius_m", "size_m"})]
+            idle += ["[site]"] if self.site is not None else []
+            if idle:
+                doubts.append(f"With a [beam], these have no effect: {', '.join(idle)}.")
+        if self.window is not None and self.window.thickness_mm < 0.2:
+            doubts.append(f"window.thickness_mm = {self.window.thickness_mm:g} looks like metres; it is read as mm.")
+        return doubts

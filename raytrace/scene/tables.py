@@ -1,0 +1,80 @@
+"""The data that a scene's keys point to. A Scene carries them, so that a stored run can be repeated."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from raytrace.arrays import Table
+from raytrace.errors import InputError
+from raytrace.optics import spectra
+from raytrace.optics.materials import constant_material, named_material
+from raytrace.readers.layouts import read_layout
+from raytrace.readers.spectra import read_spectrum
+from raytrace.scene.receiver import Window
+from raytrace.scene.settings import Settings
+from raytrace.scene.sky import sunlight
+from raytrace.scene.sun import Sun
+
+
+class Recipe(NamedTuple):
+    """How to get one table, and the settings that decide it."""
+
+    name: str
+    inputs: Any
+    make: Callable[[], Table]
+
+
+def recipes(settings: Settings, folder: Path) -> Iterator[Recipe]:
+    """The tables that these settings need. Paths are relative to `folder`."""
+    sun, field, window = settings.sun, settings.field, settings.window
+    yield Recipe("sun.spectrum", (sun.spectrum, sun.wavelength_um), lambda: _spectrum(sun, folder))
+    if field is not None:
+        yield Recipe("sun.position", (sun, settings.site), lambda: _sun_position(settings))
+    if field is not None and (layout := field.layout) is not None:
+        yield Recipe("field.layout", layout, lambda: read_layout(folder / layout))
+    if window is not None:
+        yield Recipe("window.material", window.material, lambda: _material(window))
+
+
+def _sun_position(settings: Settings) -> Table:
+    return {name: np.array([value]) for name, value in sunlight(settings.sun, settings.site)._asdict().items()}
+
+
+def _material(window: Window) -> Table:
+    if isinstance(window.material, str):
+        return named_material(window.material)
+    return constant_material(window.material.n, window.material.absorption_per_m)
+
+
+def _spectrum(sun: Sun, folder: Path) -> Table:
+    if sun.wavelength_um is not None:
+        return spectra.single_wavelength(sun.wavelength_um)
+    if sun.spectrum in spectra.STANDARD_SPECTRA:
+        return spectra.standard_spectrum(sun.spectrum)
+    if sun.spectrum.startswith("blackbody:"):
+        return spectra.blackbody_spectrum(_temperature_k(sun.spectrum))
+    if not (folder / sun.spectrum).exists():
+        raise InputError(
+            f"sun.spectrum = {sun.spectrum!r} is neither a known spectrum nor a file. "
+            f"Use {', '.join(spectra.STANDARD_SPECTRA)}, blackbody:5900, or the path of a CSV file."
+        )
+    spectrum = read_spectrum(folder / sun.spectrum)
+    shortest, longest = spectrum["wavelength_um"][[0, -1]]
+    if shortest < spectra.SHORTEST_UM or longest > spectra.LONGEST_UM:
+        raise InputError(
+            f"{sun.spectrum} runs from {shortest:g} to {longest:g} um. "
+            "Keep it within 0.1 to 50 um; name the column wavelength_nm if it is in nanometres."
+        )
+    return spectrum
+
+
+def _temperature_k(name: str) -> float:
+    try:
+        temperature_k = float(name.partition(":")[2])
+    except ValueError:
+        temperature_k = 0
+    if not 200 <= temperature_k <= 20_000:
+        raise InputError(f"sun.spectrum = {name!r} needs a temperature of 200 to 20000 K, as in blackbody:5900.")
+    return temperature_k

@@ -1,0 +1,30 @@
+import shutil
+import sys
+
+import pytest
+
+from raytrace.cli.main import exit_status
+from tests.helpers import lacking
+from tests.host import fake_cupy
+
+
+@pytest.fixture
+def host_gpu(monkeypatch):
+    """Put g++ and the processor where CuPy and a GPU would be."""
+    if not shutil.which("g++"):
+        lacking("g++ is needed to run the CUDA source on the host")
+    monkeypatch.setitem(sys.modules, "cupy", fake_cupy)
+    fake_cupy.launches.clear()
+    return fake_cupy
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch, capsys):
+    """Run a command line in an empty folder, with no GPU. Gives its status, output and errors."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "cupy", None)
+
+    def run(*arguments):
+        return exit_status([str(argument) for argument in arguments]), *capsys.readouterr()
+
+    return run

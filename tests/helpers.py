@@ -1,0 +1,72 @@
+"""Scenes and comparisons that several test files share."""
+
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import raytrace
+
+DATA = Path(__file__).parents[2] / "shared" / "data"
+SURVEY = "nsttf/NSTTF_Heliostats_origin_at_torque_tube.csv"
+PLAIN_GLASS = {"n": 1.46, "absorption_per_m": 0.3}
+SIGMAS = 4.5
+"""How many standard errors a comparison allows: by chance, 3 in 100,000 would fail."""
+
+
+def public_data(name):
+    if not (DATA / name).exists():
+        pytest.skip(f"{name} is third-party data, kept outside the repository in ../shared/data")
+    return DATA / name
+
+
+def lacking(reason):
+    (pytest.fail if os.environ.get("RAYTRACE_REQUIRE_TOOLS") else pytest.skip)(reason)
+
+
+def window(shape):
+    """Keys for "flat", "ellipsoid", or a cap of so many degrees."""
+    return {"window.shape": shape} if isinstance(shape, str) else {"window.shape": "cap", "window.cap_angle_deg": shape}
+
+
+def beam_scene(overrides):
+    """A uniform axial beam of 1 W on 25 mm of plain glass."""
+    plain = {"beam.power_w": 1, "beam.cone_deg": None, "beam.gaussian_sigma_m": None, "run.rays": 4e6}
+    return raytrace.load_scene("beam", plain | {"window.material": PLAIN_GLASS}).replace(overrides)
+
+
+def field_scene(overrides):
+    return raytrace.load_scene("demo", {"run.rays": 4e6}).replace(overrides)
+
+
+def on_cpu(scene, **options):
+    return raytrace.trace(scene, backend="cpu", **options)
+
+
+def assert_agrees(estimate, expected, margin=0.0, expected_stderr=0.0):
+    """`margin` is the reference's own stated error or rounding."""
+    value, stderr = estimate
+    allowed = SIGMAS * np.hypot(stderr, expected_stderr) + margin
+    assert np.all(np.abs(value - expected) <= allowed), f"{value} +- {stderr} is not {expected} +- {margin}"
+
+
+def assert_maps_agree(values, expected, stderr):
+    """Bin by bin: no outlier, and a scatter that matches the errors."""
+    scores = ((values - expected) / stderr).ravel()
+    assert np.abs(scores).max() < 6
+    assert np.sqrt(np.mean(scores**2)) < 1.03 + 3 / np.sqrt(2 * len(scores))
+
+
+def equinox_sun(solar_hour, latitude_deg=34.962276):
+    hour_angle, latitude = np.radians([15 * (solar_hour - 12), latitude_deg])
+    east, north, up = -np.sin(hour_angle), -np.sin(latitude) * np.cos(hour_angle), np.cos(latitude) * np.cos(hour_angle)
+    return {
+        "sun.azimuth_deg": np.degrees(np.arctan2(east, north)) % 360,
+        "sun.elevation_deg": np.degrees(np.arcsin(up)),
+    }
+
+
+def write_layout(path, rows, header="x,y,z"):
+    path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]))
+    return str(path)

@@ -1,0 +1,137 @@
+"""What can be proved of the CUDA kernels without a GPU; and, marked `gpu`, the same on a real one."""
+
+import os
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import raytrace
+from benchmarks.nvrtc import compile_report, nvrtc_is_installed
+from raytrace.engine import backends, layout
+from raytrace.engine.cpu.backend import CpuBackend
+from raytrace.engine.cuda import backend as launcher
+from raytrace.engine.cuda.backend import CudaBackend
+from raytrace.engine.cuda.device import NoDeviceError, cupy_with_device
+from raytrace.engine.cuda.source import kernel_source
+from raytrace.engine.plan import make_plan
+from raytrace.engine.selfcheck import CASES, case_scene, check_gpu
+from tests.helpers import field_scene, lacking
+
+ARCHITECTURES = [60, 61, 70, 75, 80, 86, 89, 90, 100, 120]
+FIRST_CASE = next(iter(CASES))
+
+
+@pytest.fixture(params=["host", pytest.param("device", marks=pytest.mark.gpu)])
+def gpu(request):
+    if request.param == "host":
+        return request.getfixturevalue("host_gpu")
+    try:
+        return cupy_with_device()
+    except NoDeviceError as error:
+        pytest.skip(str(error))
+
+
+@pytest.mark.parametrize(
+    ("case", "architecture"), sorted({(FIRST_CASE, sm) for sm in ARCHITECTURES} | {(case, 89) for case in CASES})
+)
+def test_nvrtc_compiles_it_with_no_spills_and_no_doubles(case, architecture):
+    if not nvrtc_is_installed():
+        lacking("NVRTC is not installed")
+    report = compile_report(kernel_source(make_plan(case_scene(case))), architecture)
+    assert report.spilled_bytes == report.stack_bytes == 0
+    assert ".f64" not in report.ptx
+    assert 0 < report.registers <= 128
+
+
+def test_structs_have_numpys_offsets(host_gpu):
+    checks = "".join(
+        f"static_assert(offsetof({name}, {field}) == {struct.fields[field][1]});\n"
+        for name, struct in layout.STRUCTS.items()
+        for field in struct.names
+    )
+    assert host_gpu.compile_for_host(kernel_source(make_plan(case_scene(FIRST_CASE))) + checks)
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_backends_agree_ray_for_ray(gpu, case):
+    """Each ray is traced alone, and all its deposits compared. A few round to either side of an edge."""
+    rays = int(os.environ.get("RAYTRACE_COMPARED_RAYS", 10_000))
+    plan = make_plan(case_scene(case).replace({"maps.aperture.bins": [4, 5]}))
+    cpu, cuda = CpuBackend(plan), CudaBackend(plan)
+    indices = np.random.default_rng(7).integers(0, 2**40, rays).tolist()
+    parted = sum(np.abs(cpu.trace(ray, 1) - cuda.trace(ray, 1)).max() > 1e-3 * layout.QUANTA_PER_RAY for ray in indices)
+    print(f"{case}: {parted} of {rays} rays parted")
+    assert parted <= 5e-4 * rays
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_backends_agree_on_a_whole_run(gpu, case):
+    scene = case_scene(case).replace({"run.rays": 500_003})
+    cpu, cuda = (raytrace.trace(scene, backend=name) for name in ("cpu", "cuda"))
+    assert (cuda.backend, cuda.rays) == ("cuda", 500_003)
+    for name, estimate in cpu.power_w.items():
+        assert cuda.power_w[name] == pytest.approx(estimate, abs=2e-5 * cpu.power_w["available"].value)
+    for name, flux_map in cpu.maps.items():
+        assert np.sum(np.abs(cuda.maps[name].flux - flux_map.flux) * flux_map.area) < 1e-3 * np.sum(
+            flux_map.flux * flux_map.area
+        )
+
+
+def test_doctors_comparison_passes(gpu):
+    findings = list(check_gpu())
+    assert len(findings) == len(CASES) + 1 and all(finding.passed for finding in findings)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="preloads ASan")
+def test_sanitizers_find_nothing(host_gpu, tmp_path):
+    plans = [make_plan(case_scene(case)) for case in CASES]
+    (tmp_path / "plans").write_bytes(pickle.dumps(plans))
+    runtime = subprocess.check_output(["g++", "-print-file-name=libasan.so"], text=True).strip()
+    subprocess.run(
+        [sys.executable, "-m", "tests.host.sanitized", tmp_path / "plans", tmp_path / "tallies"],
+        env=os.environ | {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0"},
+        cwd=Path(__file__).parents[1],
+        check=True,
+    )
+    for plan, tally in zip(plans, pickle.loads((tmp_path / "tallies").read_bytes()), strict=True):
+        expected = CpuBackend(plan).trace(2**32 - 50_001, 100_003)
+        assert np.abs(tally - expected).sum() < 1e-4 * expected.sum()
+
+
+def test_slow_device_gets_shorter_launches_and_the_same_sums(host_gpu, monkeypatch):
+    plan = make_plan(case_scene(FIRST_CASE))
+    whole = CudaBackend(plan).trace(100, 20_000)
+    monkeypatch.setattr(launcher, "LAUNCH_SECONDS", 0)
+    slow = CudaBackend(plan)
+    slow.trace(0, 1000)
+    host_gpu.launches.clear()
+    assert np.array_equal(slow.trace(100, 20_000), whole)
+    assert host_gpu.launches == ["trace_rays"] * 79 + ["collect_replicas"]
+
+
+def test_auto_takes_a_gpu_that_agrees(host_gpu):
+    assert raytrace.trace(field_scene({"run.rays": 1e4})).backend == "cuda"
+
+
+@pytest.mark.parametrize("fault", ["wrong physics", "no compiler"])
+def test_auto_leaves_a_faulty_gpu_and_cuda_never_does(host_gpu, monkeypatch, caplog, fault):
+    def faulty_source(plan):
+        if fault == "no compiler":
+            raise RuntimeError("NVRTC is missing")
+        return kernel_source(plan).replace("ray.power *= reflectance;", "")
+
+    monkeypatch.setattr(launcher, "kernel_source", faulty_source)
+    scene = field_scene({"run.rays": 1e4})
+    assert raytrace.trace(scene).backend == "cpu"
+    assert "raytrace doctor" in caplog.text
+    assert not all(finding.passed for finding in check_gpu())
+    monkeypatch.setattr(backends, "CpuBackend", None)
+    if fault == "no compiler":
+        with pytest.raises(RuntimeError, match="NVRTC"):
+            raytrace.trace(scene, backend="cuda")
+    else:
+        assert raytrace.trace(scene, backend="cuda").backend == "cuda"

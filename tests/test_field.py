@@ -1,0 +1,150 @@
+"""Tracking, occlusion and the sun, against closed forms and the plain scalar tracer."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+from benchmarks.scalar import ScalarTracer
+from raytrace.engine.cpu.backend import CpuBackend
+from raytrace.engine.layout import Entry, fill
+from raytrace.engine.plan import make_plan
+from raytrace.heliostats import neighbours
+from raytrace.heliostats.tracking import track
+from raytrace.scene.sky import direction
+from tests.helpers import assert_agrees, assert_maps_agree, equinox_sun, field_scene, on_cpu, window, write_layout
+
+LOW_SUN = {"sun.azimuth_deg": 255, "sun.elevation_deg": 8}
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {},
+        LOW_SUN | window(90) | {"window.material": "generic-quartz"},
+        equinox_sun(9) | window(45) | {"field.facets": [2, 3], "field.facet_gaps_m": [0.4, 0.2], "sun.shape": "point"},
+        LOW_SUN | {"field.facets": [1, 1], "field.focal_length_m": 150, "aperture.center_m": [10, 0, 25]},
+        window("flat") | {"field.focal_length_m": "flat", "field.aim_m": [2, 7.5, 61], "aperture.azimuth_deg": 20},
+    ],
+)
+def test_ledger_and_map_agree_with_the_scalar_tracer(keys):
+    scene = field_scene(keys | {"maps.aperture": {"grid": "cartesian", "bins": [20, 20]}})
+    ours, theirs = on_cpu(scene), ScalarTracer(scene, bins=20).trace(2_000_000)
+    for name, expected in theirs.power_w.items():
+        assert_agrees(ours.power_w[name], expected, expected_stderr=theirs.stderr_w[name])
+    flux_map, inside_rim = ours.maps["aperture"], np.s_[3:17, 3:17]
+    power = (flux_map.flux * flux_map.area)[inside_rim]
+    stderr = np.sqrt(power * theirs.watts_per_ray + (flux_map.stderr * flux_map.area)[inside_rim] ** 2)
+    assert_maps_agree(power, theirs.maps_w[0][inside_rim], stderr)
+
+
+def test_domes_quadrants_agree_with_the_scalar_tracer():
+    scene = field_scene(equinox_sun(16) | {"maps.window.bins": [1, 4], "window.material": "generic-quartz"})
+    ours, theirs = on_cpu(scene), ScalarTracer(scene, bins=2).trace(2_000_000)
+    for name, by_y_and_x in zip(("window_absorbed", "window_transmitted"), theirs.maps_w[1:], strict=True):
+        flux_map, expected = ours.maps[name], by_y_and_x[[1, 1, 0, 0], [1, 0, 0, 1]]
+        estimate = flux_map.flux * flux_map.area, flux_map.stderr * flux_map.area
+        assert_agrees(estimate, expected, expected_stderr=np.sqrt(expected * theirs.watts_per_ray))
+
+
+def one_small_mirror(tmp_path, keys):
+    """It lies 100 m under a downward aperture, with the sun overhead."""
+    return field_scene(
+        {
+            "field.layout": write_layout(tmp_path / "one.csv", [(0, 0, 0)]),
+            "field.facets": [1, 1],
+            "field.heliostat_size_m": [0.1, 0.1],
+            "field.pivot_offset_m": 0,
+            "field.reflectance": 1,
+            "sun.elevation_deg": 90,
+            "aperture": {"center_m": [0, 0, 100], "tilt_deg": 90, "radius_m": 5},
+            "window": None,
+        }
+    ).replace(keys)
+
+
+def test_slope_error_is_per_axis_and_doubles_on_reflection(tmp_path):
+    """1.11% of a two-dimensional Gaussian lies beyond three sigma."""
+    result = on_cpu(
+        one_small_mirror(tmp_path, {"sun.shape": "point", "aperture.radius_m": 100 * np.tan(3 * 2 * 1.5e-3)})
+    )
+    assert_agrees(result.power_w["spillage"], 10 * np.exp(-4.5), margin=1e-5)
+
+
+def test_pillbox_sun_makes_an_even_disc(tmp_path):
+    keys = {"field.slope_error_mrad": 0, "maps.aperture": {"radius_m": 0.465 * 20 / 18, "bins": [20, 8]}}
+    flux_map = on_cpu(one_small_mirror(tmp_path, keys)).maps["aperture"]
+    assert_maps_agree(flux_map.flux[:17], 10 / (np.pi * 0.465**2), flux_map.stderr[:17])
+    assert not flux_map.flux[19].any()
+
+
+def test_cosine_loss_is_that_of_half_the_angle_between_sun_and_aim(tmp_path):
+    result = on_cpu(one_small_mirror(tmp_path, {"sun.elevation_deg": 20}))
+    assert_agrees(result.power_w["cosine"], 10 * (1 - np.cos(np.radians(35))), margin=1e-5)
+
+
+def test_light_that_reaches_the_apertures_back_is_spilled():
+    result = on_cpu(field_scene({"aperture.azimuth_deg": 180, "aperture.tilt_deg": -26.5, "run.rays": 1e5}))
+    assert result.power_w["aperture"].value == 0
+    assert not result.maps["aperture"].flux.any()
+
+
+@pytest.mark.parametrize("offset_m", [0, 0.1778, 3])
+def test_tracking_with_a_pivot_offset_hits_the_aim(offset_m):
+    pivots = np.random.default_rng(1).uniform([-100, -100, 0], [100, 100, 5], (200, 3))
+    aim, sun = np.array([0, 0, 20.0]), direction(100, 12)
+    centers, frames = track(pivots, aim, sun, offset_m)
+    normals = frames[:, 2]
+    reflected = 2 * (normals @ sun)[:, None] * normals - sun
+    assert np.abs(np.cross(aim - centers, reflected)).max() < 1e-8
+    assert centers - pivots == pytest.approx(offset_m * normals)
+    assert frames[:, 0, 2] == pytest.approx(0)
+
+
+def hillside(tmp_path, keys):
+    x, y = np.mgrid[-40:41:10, 30:111:10].reshape(2, -1) + np.random.default_rng(2).uniform(-1, 1, (2, 81))
+    layout = write_layout(tmp_path / "hill.csv", np.column_stack([x, y, 0.15 * x + 4 * np.sin(y / 15)]))
+    return field_scene(
+        {"field.layout": layout, "field.facets": [2, 2], "aperture.center_m": [0, 0, 20], "window": None} | keys
+    )
+
+
+@pytest.mark.parametrize("paired_below", [0, 1000], ids=["k-d tree", "all pairs"])
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"sun.azimuth_deg": 95, "sun.elevation_deg": 0.5},
+        {"sun.azimuth_deg": 200, "sun.elevation_deg": 15, "sun.half_angle_mrad": 80, "field.slope_error_mrad": 10},
+        {"sun.azimuth_deg": 20, "sun.elevation_deg": 10, "field.focal_length_m": 12},
+    ],
+)
+def test_occluder_lists_give_what_brute_force_gives(tmp_path, monkeypatch, keys, paired_below):
+    monkeypatch.setattr(neighbours, "_FEW_ENOUGH_TO_PAIR_ALL", paired_below)
+    plan = make_plan(hillside(tmp_path, keys))
+    panels, owners = plan.tables.panels.copy(), np.arange(plan.facet_count) // 4
+    everyone = np.array([np.flatnonzero(owners != owner) for owner in owners], np.int32)
+    starts = 2 * everyone.shape[1] * np.arange(len(panels))
+    fill(panels, first_shader=starts, first_blocker=starts + everyone.shape[1], end=starts + 2 * everyone.shape[1])
+    brute = dataclasses.replace(
+        plan, tables=plan.tables._replace(panels=panels, occluders=np.tile(everyone, 2).ravel())
+    )
+    listed, exhaustive = (CpuBackend(each).trace(0, 500_000) for each in (plan, brute))
+    assert listed[Entry.SHADING] > 0 and listed[Entry.BLOCKING] > 0
+    assert len(plan.tables.occluders) < everyone.size
+    # The order of a list changes only the rounding of a packet's float32 sum: far less than one ray.
+    assert listed == pytest.approx(exhaustive, abs=1e5)
+
+
+def test_plant_mirrored_into_the_south_gives_the_same_power():
+    north = field_scene({"sun.time": "2013-06-21T09:30:00", "sun.clock": "solar", "window": None})
+    rows = [row.model_dump() | {"y_m": -row.y_m} for row in north.field.rows]
+    south = north.replace(
+        {
+            "field.rows": rows,
+            "site.latitude_deg": -north.site.latitude_deg,
+            "sun.time": "2013-12-21T09:30:00",
+            "aperture": {"center_m": [0, -7.5, 60], "azimuth_deg": 180},
+        }
+    )
+    expected = on_cpu(north).power_w["aperture"]
+    assert_agrees(on_cpu(south).power_w["aperture"], expected.value, expected_stderr=expected.stderr)
