@@ -20,7 +20,7 @@ from raytrace.scene.loading import Scene, sunlight_of, tables_of
 Vector = tuple[float, float, float]
 _Function = TypeVar("_Function", bound=Callable[..., object])
 
-FATES = ("cosine", "shading", "mirror", "blocking", "spillage")
+FATES: tuple[str, ...] = ("cosine", "shading", "mirror", "blocking", "spillage")
 FATES += ("aperture", "window_absorbed", "window_reflected", "window_transmitted")
 COSINE, SHADING, MIRROR, BLOCKING, SPILLAGE, APERTURE, ABSORBED, REFLECTED, TRANSMITTED = range(9)
 

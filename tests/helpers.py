@@ -48,7 +48,9 @@ def assert_agrees(estimate, expected, margin=0.0, expected_stderr=0.0):
     """`margin` is the reference's own stated error or rounding."""
     value, stderr = estimate
     allowed = SIGMAS * np.hypot(stderr, expected_stderr) + margin
-    assert np.all(np.abs(value - expected) <= allowed), f"{value} +- {stderr} is not {expected} +- {margin}"
+    value, stderr, expected, allowed = (np.ravel(a) for a in np.broadcast_arrays(value, stderr, expected, allowed))
+    worst = np.argmax(np.abs(value - expected) - allowed)
+    assert abs(value[worst] - expected[worst]) <= allowed[worst], f"at {worst}, with an error of {stderr[worst]}"
 
 
 def assert_maps_agree(values, expected, stderr):

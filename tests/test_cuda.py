@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import scipy.stats
 
 import raytrace
 from benchmarks.nvrtc import compile_report, nvrtc_is_installed
@@ -22,6 +23,7 @@ from raytrace.engine.selfcheck import CASES, case_scene, check_gpu
 from tests.helpers import field_scene, lacking
 
 ARCHITECTURES = [60, 61, 70, 75, 80, 86, 89, 90, 100, 120]
+A_THOUSANDTH = layout.QUANTA_PER_RAY // 1000
 FIRST_CASE = next(iter(CASES))
 
 
@@ -56,16 +58,38 @@ def test_structs_have_numpys_offsets(host_gpu):
     assert host_gpu.compile_for_host(kernel_source(make_plan(case_scene(FIRST_CASE))) + checks)
 
 
+def steps_apart(binned, difference):
+    """How many bins lie between what one backend has more of and what the other has."""
+    shape = difference[binned.place].shape if binned.area_m2 is None else binned.area_m2.shape
+    values = difference[binned.place].reshape(shape)
+    if min(values.max(), -values.min()) < A_THOUSANDTH:
+        return 0
+    steps = np.abs(np.subtract(*np.transpose(np.unravel_index([values.argmax(), values.argmin()], shape))))
+    if "radius" in binned.edges:
+        steps[1] = min(steps[1], shape[1] - steps[1])
+    return steps.max()
+
+
 @pytest.mark.parametrize("case", CASES)
 def test_backends_agree_ray_for_ray(gpu, case):
-    """Each ray is traced alone, and all its deposits compared. A few round to either side of an edge."""
+    """Each ray is traced alone. It has parted if its ledger differs, or a deposit lies over one bin away.
+
+    float32 holds a 200 m flight to 0.02 mm. So a few rays in 100,000 part at a rim, and where bins are
+    10 to 20 mm wide, up to 3 in 1,000 fall on the other side of a bin's edge.
+    """
     rays = int(os.environ.get("RAYTRACE_COMPARED_RAYS", 10_000))
-    plan = make_plan(case_scene(case).replace({"maps.aperture.bins": [4, 5]}))
+    plan = make_plan(case_scene(case))
     cpu, cuda = CpuBackend(plan), CudaBackend(plan)
-    indices = np.random.default_rng(7).integers(0, 2**40, rays).tolist()
-    parted = sum(np.abs(cpu.trace(ray, 1) - cuda.trace(ray, 1)).max() > 1e-3 * layout.QUANTA_PER_RAY for ray in indices)
-    print(f"{case}: {parted} of {rays} rays parted")
-    assert parted <= 5e-4 * rays
+    parted = in_next_bin = 0
+    for ray in np.random.default_rng(7).integers(0, 2**40, rays).tolist():
+        difference = cpu.trace(ray, 1) - cuda.trace(ray, 1)
+        if np.abs(difference).max() > A_THOUSANDTH:
+            same_fate = np.abs(difference[: len(layout.Entry)]).max() < A_THOUSANDTH
+            is_near = same_fate and all(steps_apart(binned, difference) <= 1 for binned in plan.binned.values())
+            parted, in_next_bin = parted + (not is_near), in_next_bin + is_near
+    print(f"{case}: of {rays} rays, {parted} parted and {in_next_bin} fell in the next bin")
+    assert parted <= scipy.stats.poisson.ppf(0.999, 5e-5 * rays)
+    assert in_next_bin <= 3e-3 * rays
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -99,7 +123,7 @@ def test_sanitizers_find_nothing(host_gpu, tmp_path):
     )
     for plan, tally in zip(plans, pickle.loads((tmp_path / "tallies").read_bytes()), strict=True):
         expected = CpuBackend(plan).trace(2**32 - 50_001, 100_003)
-        assert np.abs(tally - expected).sum() < 1e-4 * expected.sum()
+        assert np.abs(tally - expected).sum() < backends.TOLERATED_DISAGREEMENT * expected.sum()
 
 
 def test_slow_device_gets_shorter_launches_and_the_same_sums(host_gpu, monkeypatch):

@@ -74,7 +74,8 @@ def test_slope_error_is_per_axis_and_doubles_on_reflection(tmp_path):
 def test_pillbox_sun_makes_an_even_disc(tmp_path):
     keys = {"field.slope_error_mrad": 0, "maps.aperture": {"radius_m": 0.465 * 20 / 18, "bins": [20, 8]}}
     flux_map = on_cpu(one_small_mirror(tmp_path, keys)).maps["aperture"]
-    assert_maps_agree(flux_map.flux[:17], 10 / (np.pi * 0.465**2), flux_map.stderr[:17])
+    # The sectors of a ring share their noise here, so they are held to their errors but not to a scatter.
+    assert_agrees((flux_map.flux[:17], flux_map.stderr[:17]), 10 / (np.pi * 0.465**2))
     assert not flux_map.flux[19].any()
 
 

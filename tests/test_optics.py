@@ -47,7 +47,7 @@ def test_quartz_absorbs_the_reference_share_of_sunlight(name, thickness_mm):
     wavelength_um, irradiance = spectra.standard_spectrum("g173-direct").values()
     absorbed = slab(1.0, refractive_index(named_material(name), wavelength_um), wavelength_um, thickness_mm).absorbed
     percent = 100 * np.trapezoid(absorbed * irradiance, wavelength_um) / np.trapezoid(irradiance, wavelength_um)
-    assert percent == pytest.approx(ABSORBED_PERCENT[name][thickness_mm], abs=0.005)
+    assert percent == pytest.approx(ABSORBED_PERCENT[name][thickness_mm], abs=0.01)  # The last figure given.
 
 
 @pytest.mark.parametrize(("name", "column"), spectra.STANDARD_SPECTRA.items())

@@ -48,9 +48,10 @@ def test_cap_recaptures_an_axial_beams_reflections(cap_deg, reflected):
     ],
 )
 def test_lambertian_beam_matches_reference(shape, shares):
+    """The reference has a standard error of 0.0002, and two of those are allowed."""
     ledger = on_cpu(beam_scene(window(shape) | {"beam.cone_deg": 30})).power_w
     for name, share in zip(("reflected", "absorbed", "transmitted"), shares, strict=True):
-        assert_agrees(ledger[f"window_{name}"], share, margin=2e-4)
+        assert_agrees(ledger[f"window_{name}"], share, margin=2 * 2e-4)
 
 
 @pytest.mark.parametrize("cap_deg", [0, 1e-9, 1e-3])
@@ -80,7 +81,7 @@ def test_spectra_match_quadrature(spectrum):
     for name in ("absorbed", "transmitted"):
         traced, exact = histograms[f"{name}_spectrum"], np.trapezoid(irradiance * getattr(shares, name), fine)
         # The plan takes four samples of the glass in a band, where this takes 101.
-        assert_agrees((traced.power, 1.3 * traced.stderr), exact, margin=1e-3 * exact.max())
+        assert_agrees((traced.power, traced.stderr), exact, margin=1e-3 * exact.max())
 
 
 def spheroid_half_area(depth):

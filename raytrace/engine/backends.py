@@ -15,7 +15,7 @@ from raytrace.errors import InputError
 log = logging.getLogger(__name__)
 
 TOLERATED_DISAGREEMENT = 2e-3
-"""Rays that round into the next bin account for about a tenth of this on the finest maps."""
+"""Rays that round into the next bin account for about a tenth of this at the default resolution."""
 _CHECKED_RAYS = 2**17
 _MOST_THREADS = 1024
 

@@ -11,8 +11,8 @@ from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import slab
 from raytrace.optics.spectra import shares_between
 
-# 10 nm wide to 4 um, 50 nm to 10 um, and 0.5 um to 50.
-_EDGES_UM = np.r_[100:4000:10, 4000:10_000:50, 10_000:50_001:500] / 1000
+# 2 nm wide across the ultraviolet edge of glass, 10 nm to 4 um, 50 nm to 10 um, and 0.5 um to 50.
+_EDGES_UM = np.r_[100:280:2, 280:4000:10, 4000:10_000:50, 10_000:50_001:500] / 1000
 _SAMPLES_PER_BAND = 4
 
 

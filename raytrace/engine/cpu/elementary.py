@@ -34,7 +34,7 @@ def greater(a: float, b: float) -> float:
 
 @inlined
 def circle(turns: float) -> tuple[float, float]:
-    """Cosine and sine of an angle of 0 to 1 turns, to 5e-7."""
+    """Cosine and sine of an angle of 0 to 1 turns, to 1e-6."""
     half = turns - 0.5
     h = half * half
     sine = half * (3.14159258 + h * (-5.16770688 + h * (2.55003137 + h * (-0.598045112 + h * 0.0772200033))))

@@ -1,6 +1,5 @@
 """A ray's start on a facet."""
 
-
 from raytrace.engine.cpu.compiler import Record, i64, inlined, stage, u64
 from raytrace.engine.cpu.random import dimension, draw_deviations, uniform
 from raytrace.engine.cpu.vector import Vec3, along, dot, frame, out_of, scaled, store, vec3

@@ -1,6 +1,5 @@
 """The journey of a packet of rays."""
 
-
 from raytrace.arrays import Integers
 from raytrace.engine.cpu.aperture import cross_aperture, measure_flight
 from raytrace.engine.cpu.beam import leave_beam
