@@ -15,8 +15,8 @@ __device__ inline float bend(const Dome& dome, Vec3 direction) {
 }
 
 struct Hit {
-    float degrees;  // of incidence
-    bool returns;   // whether the reflected ray will hit again
+    float cosine;  // of incidence
+    bool returns;  // whether the reflected ray will hit again
 };
 
 // Bring the ray to the surface from within the dome, and turn it.
@@ -35,11 +35,13 @@ __device__ inline Hit reflect(Ray& ray, const Dome& dome) {
     ray.direction = ray.direction - (2.0f * cosine) * normal;
     // The next hit lies at a distance of -2 b / a, and counts if it is above the rim.
     const bool returns = bend(dome, ray.direction) * ray.point.z > 2.0f * dot(ray.direction, slope) * ray.direction.z;
-    return {acosf(cosine) * 57.2957795f, returns};
+    return {cosine, returns};
 }
 
-__device__ inline Shares shares_at(const Shares* __restrict__ table, int band, float degrees) {
-    const float steps = degrees * float(STEPS_PER_DEGREE), beyond = steps - float(int(steps));
+__device__ inline int incidence_bin(float cosine) { return min(int(acosf(cosine) * 57.2957795f), INCIDENCE_BINS - 1); }
+
+__device__ inline Shares shares_at(const Shares* __restrict__ table, int band, float cosine) {
+    const float steps = (1.0f - cosine) * float(ANGLE_STEPS), beyond = steps - float(int(steps));
     const Shares* node = table + band * ANGLE_NODES + int(steps);
     const Shares low = node[0], high = node[1];
     return {low.reflected + beyond * (high.reflected - low.reflected),
@@ -60,7 +62,8 @@ __device__ inline void deposit(Vec3 point, int band, float absorbed, float trans
 }
 
 __device__ inline Slot choose_wavelength(const Slot* __restrict__ slots, const Random& random) {
-    return slots[random.bits(Purpose::WAVELENGTH) / unsigned((1ull << 32) / SPECTRUM_SLOTS)];
+    const unsigned bits = random.bits(Purpose::WAVELENGTH);
+    return slots[(bits >> 8) % SPECTRUM_SLOTS / PACKET_RAYS * PACKET_RAYS + (bits >> 24)];
 }
 
 __device__ inline void cross_window(Ray ray, Slot colour, const Window& window, const Shares* __restrict__ table,
@@ -69,9 +72,9 @@ __device__ inline void cross_window(Ray ray, Slot colour, const Window& window, 
     float luck = random.uniform(Purpose::ROULETTE);
     for (int hits = 0;; ++hits) {
         const Hit hit = reflect(ray, window.dome);
-        if (hits == 0) tally.deposit(window.incidence_start + min(int(hit.degrees), INCIDENCE_BINS - 1), ray.power);
+        if (hits == 0) tally.deposit(window.incidence_start + incidence_bin(hit.cosine), ray.power);
 
-        const Shares shares = shares_at(table, colour.band, hit.degrees);
+        const Shares shares = shares_at(table, colour.band, hit.cosine);
         const float power = ray.power * colour.weight * share;
         const float transmittance = fmaxf(1.0f - shares.reflected - shares.absorbed, 0.0f);
         deposit(ray.point, colour.band, power * shares.absorbed, power * transmittance, window, tally);

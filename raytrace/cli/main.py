@@ -1,5 +1,6 @@
 """The `raytrace` command."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -31,7 +32,11 @@ def _root(
 
 
 def main() -> None:
-    sys.exit(exit_status(sys.argv[1:]))
+    # Imports make objects by the million and free none. Searching them for cycles is a third of a small run.
+    gc.set_threshold(100_000)
+    status = exit_status(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def exit_status(arguments: list[str]) -> int:

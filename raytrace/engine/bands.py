@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
-from raytrace.engine.layout import ANGLE_NODES, SHARES, SLOT, SPECTRUM_SLOTS, STEPS_PER_DEGREE, fill
+from raytrace.engine.layout import ANGLE_NODES, PACKET_RAYS, SHARES, SLOT, SPECTRUM_SLOTS, ANGLE_STEPS, fill
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import slab
 from raytrace.optics.spectra import shares_between
@@ -25,9 +25,9 @@ class Bands(NamedTuple):
 
 def tabulate_bands(spectrum: Table, material: Table, thickness_mm: float) -> Bands:
     edges_um, wavelength_um, power = _sample(spectrum)
-    angles_deg = np.minimum(np.arange(ANGLE_NODES) / STEPS_PER_DEGREE, 90)
+    cosines = np.maximum(1 - np.arange(ANGLE_NODES) / ANGLE_STEPS, 0)
     index = refractive_index(material, wavelength_um)
-    shares = slab(np.cos(np.radians(angles_deg)), index[..., None], wavelength_um[..., None], thickness_mm)
+    shares = slab(cosines, index[..., None], wavelength_um[..., None], thickness_mm)
     band_power = power.sum(axis=1)
     within_band = power / np.where(band_power > 0, band_power, 1)[:, None]
     reflected, absorbed = (np.einsum("bs,bsa->ba", within_band, share) for share in shares[:2])
@@ -65,7 +65,8 @@ def _deal_slots(power: Array, absorptance: Array) -> NDArray[np.void]:
     # Rounding up used only some of the slots held back for it; the rest go round in proportion.
     spare = np.cumsum(wanted) / wanted.sum() * (SPECTRUM_SLOTS - counts.sum())
     counts += np.diff(np.rint(spare).astype(int), prepend=0)
-    bands = np.repeat(np.arange(len(power)), counts)
+    # Each run of slots spans the whole spectrum, so a packet reads its wavelengths from one stretch of memory.
+    bands = np.repeat(np.arange(len(power)), counts).reshape(PACKET_RAYS, -1).T.ravel()
     slots = np.zeros(SPECTRUM_SLOTS, SLOT)
     fill(slots, band=bands, weight=power[bands] * SPECTRUM_SLOTS / counts[bands])
     return slots

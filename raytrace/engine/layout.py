@@ -22,13 +22,13 @@ PACKET_RAYS = 256
 QUANTA_PER_RAY = 2**28
 """Tallies count in these. No deposit reaches 8 rays' worth, so each fits an int32."""
 SPECTRUM_SLOTS = 4096
-"""Equally likely slots, each of which names a band of wavelengths."""
-STEPS_PER_DEGREE = 2
-"""Of incidence, in the table of the window's shares."""
-ANGLE_NODES = 90 * STEPS_PER_DEGREE + 2
+"""Equally likely slots, each of which names a band of wavelengths. A packet takes one run of PACKET_RAYS of them."""
+ANGLE_STEPS = 128
+"""Even steps in the cosine of incidence, from normal to grazing, in the table of the window's shares."""
+ANGLE_NODES = ANGLE_STEPS + 2
 """One past grazing, so that interpolation needs no special case there."""
 INCIDENCE_BINS = 90
-ROULETTE_SHARE = 1 / 16
+ROULETTE_SHARE = 1 / 4
 """A ray reflected down to less than this share of itself plays roulette."""
 MOST_HITS = 256
 """After so many hits on the window, what is left of a ray is `truncated`."""
@@ -37,7 +37,7 @@ CONSTANTS = (
     "PACKET_RAYS",
     "QUANTA_PER_RAY",
     "SPECTRUM_SLOTS",
-    "STEPS_PER_DEGREE",
+    "ANGLE_STEPS",
     "ANGLE_NODES",
     "INCIDENCE_BINS",
     "ROULETTE_SHARE",

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Integers, unit
+from raytrace.caching import kept_on_disk
 from raytrace.heliostats.facets import Facets
 from raytrace.heliostats.neighbours import along_cones
 
@@ -58,7 +59,7 @@ def _within_cones(boxes: Array, bounds: Array, axes: Array, half_angles: Array) 
 
 
 def _compiled(function: _Function) -> _Function:
-    return cast(_Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(_Function, kept_on_disk(numba.njit(nogil=True, error_model="numpy")(function)))
 
 
 @_compiled

@@ -6,7 +6,7 @@ from raytrace.arrays import Integers
 from raytrace.engine.cpu.compiler import Record, stage
 from raytrace.engine.cpu.elementary import real
 from raytrace.engine.cpu.occlusion import FAR
-from raytrace.engine.cpu.tally import bin_at, enter, polar_bin, quanta
+from raytrace.engine.cpu.tally import bin_at, enter, polar_bin, quanta, stop
 from raytrace.engine.layout import PACKET_RAYS, Entry
 
 
@@ -24,22 +24,20 @@ def cross_aperture(packet: Record, aperture: Record, grid: Record, tally: Intege
     """Bring the rays to the plane and map them, within the rim or not. Those outside it are spilled."""
     spilled = 0.0
     for ray in range(PACKET_RAYS):
-        distance, power = packet.distance[ray], packet.power[ray]
+        distance = packet.distance[ray]
         packet.point.x[ray] += distance * packet.direction.x[ray]
         packet.point.y[ray] += distance * packet.direction.y[ray]
-        spilled += 0.0 if distance < FAR else power
-        packet.power[ray] = power if distance < FAR else 0.0
+        spilled += stop(packet, ray, distance >= FAR)
     _map(packet, grid, tally)
 
     is_round, half_width, half_height = aperture.is_round != 0, aperture.half_width, aperture.half_height
     entered = 0.0
     for ray in range(PACKET_RAYS):
-        x, y, power = packet.point.x[ray], packet.point.y[ray], packet.power[ray]
+        x, y = packet.point.x[ray], packet.point.y[ray]
         in_circle = x * x + y * y <= half_width * half_width
         inside = in_circle if is_round else (abs(x) <= half_width) & (abs(y) <= half_height)
-        spilled += 0.0 if inside else power
-        entered += power if inside else 0.0
-        packet.power[ray] = power if inside else 0.0
+        spilled += stop(packet, ray, not inside)
+        entered += packet.power[ray]
     enter(tally, Entry.SPILLAGE.value, spilled)
     enter(tally, Entry.APERTURE.value, entered)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from raytrace.arrays import Integers
+from raytrace.caching import kept_on_disk
 from raytrace.engine import layout
 from raytrace.engine.batches import deal
 from raytrace.engine.cpu.compiler import Record, Records, kernel
@@ -31,7 +32,8 @@ def _cached_kernel() -> Callable[..., object]:
         trace_batch(setup, batch, tables, memory, tally)
         return version
 
-    return kernel(trace, cache=True)
+    cached: Callable[..., object] = kept_on_disk(kernel(trace))
+    return cached
 
 
 trace_kernel = _cached_kernel()

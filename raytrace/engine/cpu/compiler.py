@@ -18,6 +18,7 @@ from numba.core.compiler_machinery import FunctionPass, register_pass
 from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 from numba.core.untyped_passes import IRProcessing
+from numba.extending import intrinsic
 
 Record: TypeAlias = Any
 """One of the structs in layout.py or packet.py."""
@@ -49,8 +50,11 @@ class _Float32Constants(FunctionPass):
 class _WideLower(Lower):
     def pre_lower(self) -> None:
         super().pre_lower()
+        attributes = self.builder.function.attributes
+        if "alwaysinline" not in attributes:
+            attributes.add("noinline")  # A stage stays a function: it compiles once, and shows in a profile.
         # llvmlite's own `add` refuses attributes that it does not know.
-        set.add(self.builder.function.attributes, '"prefer-vector-width"="512"')
+        set.add(attributes, '"prefer-vector-width"="512"')
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
@@ -87,9 +91,14 @@ def inlined(function: _Function) -> _Function:
 
 def stage(function: _Function) -> _Function:
     """A step that a whole packet takes. Python cannot call it."""
-    return cast(_Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(_Function, numba.njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def kernel(function: _Function, *, cache: bool = False) -> _Function:
+def instruction(definition: Callable[..., object]) -> Callable[..., int]:
+    """An operation written as LLVM's own instructions. Its definition takes types, and its callers pass values."""
+    return cast(Callable[..., int], intrinsic(definition))
+
+
+def kernel(function: _Function) -> _Function:
     """What Python calls. It releases the interpreter's lock."""
-    return cast(_Function, numba.njit(nogil=True, cache=cache, **_OPTIONS)(function))
+    return cast(_Function, numba.njit(nogil=True, **_OPTIONS)(function))

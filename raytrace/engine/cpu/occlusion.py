@@ -1,6 +1,7 @@
 """Shading and blocking by other panels."""
 
 from raytrace.engine.cpu.compiler import Record, Records, inlined, stage
+from raytrace.engine.cpu.tally import stop
 from raytrace.engine.cpu.vector import Frame, Vec3, along, dot, frame, load, vec3
 from raytrace.engine.layout import PACKET_RAYS
 
@@ -32,10 +33,8 @@ def shade(packet: Record, facet: Record, panels: Records, occluders: Records) ->
     for listed in range(facet.first_shader, facet.first_blocker):
         rectangle = _rectangle(panels[occluders[listed]])
         for ray in range(PACKET_RAYS):
-            power = packet.power[ray]
             stopped = _meets(rectangle, load(packet.point, ray), load(packet.to_sun, ray), FAR)
-            lost += power if stopped else 0.0
-            packet.power[ray] = 0.0 if stopped else power
+            lost += stop(packet, ray, stopped)
     return lost
 
 
@@ -46,8 +45,6 @@ def block(packet: Record, facet: Record, panels: Records, occluders: Records) ->
     for listed in range(facet.first_blocker, facet.end):
         rectangle = _rectangle(panels[occluders[listed]])
         for ray in range(PACKET_RAYS):
-            power = packet.power[ray]
             stopped = _meets(rectangle, load(packet.point, ray), load(packet.direction, ray), packet.distance[ray])
-            lost += power if stopped else 0.0
-            packet.power[ray] = 0.0 if stopped else power
+            lost += stop(packet, ray, stopped)
     return lost

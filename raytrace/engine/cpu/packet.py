@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from raytrace.engine.cpu.lanes import LANES
 from raytrace.engine.layout import LATTICE, PACKET_RAYS
 
 _CACHE_LINE = 64
@@ -20,53 +21,31 @@ def _columns(length: int, **kinds: str) -> list[tuple[str, Any]]:
     ]
 
 
+# What a ray carries to the window. `share` is what reflections have left of its power, `luck` decides
+# roulette, and `slot` names its wavelength.
+_RAY = {"point": "xyz", "direction": "xyz", "power": "f4", "share": "f4", "luck": "f4", "slot": "u4", "hits": "i4"}
+
 # A ray that is lost, or that lies outside the batch, stays in its place with no power.
 PACKET = np.dtype(
     [
-        *_columns(
-            PACKET_RAYS,
-            sun_deviation="xy",
-            slope_error="xy",
-            to_sun="xyz",
-            point="xyz",
-            direction="xyz",
-            power="f4",
-            distance="f4",
-            bin="u4",
-            deposit="i4",
-        ),
+        *_columns(PACKET_RAYS, **_RAY),
+        *_columns(PACKET_RAYS, sun_deviation="xy", slope_error="xy", to_sun="xyz", distance="f4"),
+        *_columns(PACKET_RAYS, bin="u4", deposit="i4"),
         ("shifts", "u4", len(LATTICE)),
     ]
 )
 
 # Rays on their way to the window's surface: a stack, from whose top a packet's worth is taken at a time.
-# `power` is what crossed the aperture, `share` is what reflections have left of it, and `luck` decides roulette.
-WAITING = np.dtype(
-    _columns(
-        2 * PACKET_RAYS + 16,
-        point="xyz",
-        direction="xyz",
-        power="f4",
-        share="f4",
-        luck="f4",
-        slot="u4",
-        hits="i4",
-    )
-)
+WAITING = np.dtype(_columns(2 * PACKET_RAYS + LANES, **_RAY))
 
-# What those rays do at the surface.
+# What those rays do at the surface. `step` and `beyond` place the angle of incidence in the table of shares.
 HITS = np.dtype(
-    _columns(
-        PACKET_RAYS,
-        degrees="f4",
-        returns="i4",
-        bin="u4",
-        band="u4",
-        absorbed="i4",
-        transmitted="i4",
-        incident="i4",
-        chosen="u4",
-    )
+    [
+        *_columns(PACKET_RAYS, step="u4", beyond="f4", returns="i4", bin="u4", band="u4", weight="f4"),
+        *_columns(PACKET_RAYS, degrees="u4", incident="i4", escaped="i4", truncated="i4"),
+        ("nodes", "f4", 4 * PACKET_RAYS),  # For each ray, the Shares on either side of its angle.
+        ("deposits", "i4", 2 * PACKET_RAYS),  # For each ray: absorbed, transmitted.
+    ]
 )
 
 

@@ -9,6 +9,8 @@ from raytrace.engine.cpu.elementary import circle, log, real
 from raytrace.engine.layout import LATTICE, PACKET_RAYS, Shape
 
 _STRIDES = np.array(LATTICE, np.uint32) << 24
+_ANGLES = 2 * np.pi * np.outer(LATTICE, np.arange(PACKET_RAYS)) / PACKET_RAYS
+_COSINES, _SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
 _BLOCKS = len(LATTICE) // 4
 
 
@@ -63,7 +65,10 @@ def draw_deviations(deviations: Record, packet: Record, spread: Record, purpose:
     else:
         for ray in range(PACKET_RAYS):
             deviations.x[ray] = uniform(radial, ray)
+    # A packet's angles are the lattice's own, all turned by one shift: so one sine and cosine serve them all.
+    cosine, sine = circle(uniform(around, 0))
+    turn_x, turn_y, cosines, sines = width * cosine, width * sine, _COSINES[purpose + 1], _SINES[purpose + 1]
     for ray in range(PACKET_RAYS):
-        radius = width * math.sqrt(deviations.x[ray])
-        cosine, sine = circle(uniform(around, ray))
-        deviations.x[ray], deviations.y[ray] = radius * cosine, radius * sine
+        radius = math.sqrt(deviations.x[ray])
+        deviations.x[ray] = radius * (turn_x * cosines[ray] - turn_y * sines[ray])
+        deviations.y[ray] = radius * (turn_y * cosines[ray] + turn_x * sines[ray])

@@ -1,9 +1,7 @@
 """Sums in fixed point, which come out the same in any order, and the bins that they go to."""
 
-import math
-
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.compiler import i64, inlined, u32
+from raytrace.engine.cpu.compiler import Record, i64, inlined, u32
 from raytrace.engine.cpu.elementary import greater, lesser, turns_of, whole
 from raytrace.engine.layout import QUANTA_PER_RAY
 
@@ -19,7 +17,16 @@ def quanta(power: float) -> int:
 @inlined
 def enter(tally: Integers, entry: int, power: float) -> None:
     """Add a whole packet's power to the ledger."""
-    tally[i64(entry)] += i64(math.floor(power * _QUANTA + 0.5))
+    tally[i64(entry)] += i64(power * _QUANTA + 0.5)
+
+
+@inlined
+def stop(packet: Record, ray: int, stopped: bool) -> float:
+    """Take a ray's power away if it is stopped, and return what was taken."""
+    power = packet.power[ray]
+    kept = 0.0 if stopped else power
+    packet.power[ray] = kept
+    return power - kept  # LLVM would not vectorise a sum of `power if stopped else 0.0`.
 
 
 @inlined

@@ -33,10 +33,10 @@ def trace_batch(setup: Record, batch: Record, tables: Records, scratch: Records,
             measure_flight(packet)
         cross_aperture(packet, setup.aperture, setup.aperture_grid, tally)
         if setup.has_window:
-            stacked = admit(packet, waiting, hits, stacked)
+            stacked = admit(packet, waiting, stacked)
         is_last = (index + 1) * PACKET_RAYS >= end_ray
         while stacked >= (1 if is_last else PACKET_RAYS):
-            stacked = hit_window(waiting, hits, stacked, setup.window, slots, shares, tally)
+            stacked = hit_window(waiting, stacked, packet, hits, setup.window, (slots, shares), tally)
 
 
 @stage

@@ -6,8 +6,9 @@ Rays wait on a stack until there are enough for a full packet. Those that will h
 import math
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.compiler import Record, Records, inlined, stage, u32, u64
+from raytrace.engine.cpu.compiler import Record, Records, i32, inlined, stage, u32, u64
 from raytrace.engine.cpu.elementary import degrees_of, greater, lesser, real, whole
+from raytrace.engine.cpu.lanes import LANES, add_pair, copy_16_bytes, keep_lit
 from raytrace.engine.cpu.random import bits, dimension, uniform
 from raytrace.engine.cpu.tally import polar_bin, quanta
 from raytrace.engine.cpu.vector import Vec3, along, dot, load, scaled, store
@@ -17,54 +18,63 @@ from raytrace.engine.layout import (
     PACKET_RAYS,
     ROULETTE_SHARE,
     SPECTRUM_SLOTS,
-    STEPS_PER_DEGREE,
+    ANGLE_STEPS,
     Entry,
     Purpose,
 )
 
-_BITS_PER_SLOT = 2**32 // SPECTRUM_SLOTS
 
 
 @stage
-def admit(packet: Record, waiting: Record, hits: Record, count: int) -> int:
+def admit(packet: Record, waiting: Record, count: int) -> int:
     """Give the rays that crossed the aperture a wavelength, and stack them. Returns the stack's new height."""
-    arrivals = 0
-    for ray in range(PACKET_RAYS):
-        hits.chosen[u32(arrivals)] = ray
-        arrivals += packet.power[ray] > 0.0
     colour, luck = dimension(packet, Purpose.WAVELENGTH.value), dimension(packet, Purpose.ROULETTE.value)
-    for arrival in range(arrivals):
-        ray, place = hits.chosen[arrival], u64(count + arrival)
-        store(waiting.point, place, (packet.point.x[ray], packet.point.y[ray], 0.0))
-        store(waiting.direction, place, load(packet.direction, ray))
-        waiting.power[place] = packet.power[ray]
-        waiting.share[place] = 1.0
-        waiting.luck[place] = uniform(luck, ray)
-        waiting.slot[place] = bits(colour, ray) // _BITS_PER_SLOT
-        waiting.hits[place] = 0
-    return count + arrivals
+    first_slot = (bits(colour, 0) >> 8) % SPECTRUM_SLOTS // PACKET_RAYS * PACKET_RAYS
+    for ray in range(PACKET_RAYS):
+        packet.point.z[ray] = 0.0
+        packet.share[ray] = 1.0
+        packet.luck[ray] = uniform(luck, ray)
+        packet.slot[ray] = first_slot + (bits(colour, ray) >> 24)
+        packet.hits[ray] = 0
+    return _stack(packet, waiting, count)
 
 
-@stage
+@inlined
 def hit_window(
-    waiting: Record,
-    hits: Record,
-    count: int,
-    window: Record,
-    slots: Records,
-    shares: Records,
-    tally: Integers,
+    waiting: Record, count: int, packet: Record, hits: Record, window: Record, glass: Records, tally: Integers
 ) -> int:
-    """Take the top of the stack through one hit. Returns the stack's new height."""
+    """Take the top of the stack through one hit, by way of the packet. Returns the stack's new height."""
     base = max(count - PACKET_RAYS, 0)
     for idle in range(count, PACKET_RAYS):
         store(waiting.point, idle, (0.0, 0.0, 0.0))
         store(waiting.direction, idle, (0.0, 0.0, 1.0))
-        waiting.power[idle] = 0.0
-    _reflect(waiting, hits, base, window)
-    _divide(waiting, hits, base, slots, shares, tally)
+        waiting.power[idle], waiting.share[idle], waiting.slot[idle] = 0.0, 0.0, 0
+    _reach_surface(waiting, base, packet, window.dome)
+    _reflect(waiting, base, packet, hits, window.dome)
+    _find_bins(packet, hits, window)
+    _look_up_shares(waiting, base, hits, glass[0], glass[1])
+    _divide(waiting, base, packet, hits)
     _deposit(hits, window, tally)
-    return _keep_returning(waiting, hits, base)
+    return _stack(packet, waiting, base)
+
+
+@stage
+def _stack(packet: Record, waiting: Record, count: int) -> int:
+    """Put the rays that have power on the stack. Returns its new height."""
+    power = packet.power
+    for first in range(0, PACKET_RAYS, LANES):
+        keep_lit(waiting.point.x, count, packet.point.x, power, first)
+        keep_lit(waiting.point.y, count, packet.point.y, power, first)
+        keep_lit(waiting.point.z, count, packet.point.z, power, first)
+        keep_lit(waiting.direction.x, count, packet.direction.x, power, first)
+        keep_lit(waiting.direction.y, count, packet.direction.y, power, first)
+        keep_lit(waiting.direction.z, count, packet.direction.z, power, first)
+        keep_lit(waiting.share, count, packet.share, power, first)
+        keep_lit(waiting.luck, count, packet.luck, power, first)
+        keep_lit(waiting.slot, count, packet.slot, power, first)
+        keep_lit(waiting.hits, count, packet.hits, power, first)
+        count += keep_lit(waiting.power, count, power, power, first)
+    return count
 
 
 @inlined
@@ -74,14 +84,11 @@ def _gradient(radial: float, axial: float, linear: float, point: Vec3) -> Vec3:
 
 
 @stage
-def _reflect(waiting: Record, hits: Record, base: int, window: Record) -> None:
-    """Bring each ray to the surface from within the dome, turn it, and see whether it will hit again."""
-    dome, grid = window.dome, window.grid
-    radius, depth, radial, axial, linear = dome.radius, dome.depth, dome.radial, dome.axial, dome.linear
-    rings, sectors, rings_per_m = real(grid.rows), real(grid.columns), grid.rows_per_m
+def _reach_surface(waiting: Record, base: int, packet: Record, dome: Record) -> None:
+    """Bring each ray to the surface from within the dome."""
+    radius, radial, axial, linear = dome.radius, dome.radial, dome.axial, dome.linear
     for ray in range(PACKET_RAYS):
-        place = u64(base + ray)
-        start, direction = load(waiting.point, place), load(waiting.direction, place)
+        start, direction = load(waiting.point, u64(base + ray)), load(waiting.direction, u64(base + ray))
         slope = _gradient(radial, axial, linear, start)
         a = dot(direction, _gradient(radial, axial, 0.0, direction))
         b = dot(direction, slope)
@@ -89,67 +96,72 @@ def _reflect(waiting: Record, hits: Record, base: int, window: Record) -> None:
         root = math.sqrt(greater(b * b - a * c, 0.0))
         # The far root, in whichever form does not cancel. The first also serves a flat window, where a = 0.
         distance = (-c if b > 0.0 else root - b) / (b + root if b > 0.0 else a)
-        point = along(start, greater(distance, 0.0), direction)
+        store(packet.point, ray, along(start, greater(distance, 0.0), direction))
 
+
+@stage
+def _reflect(waiting: Record, base: int, packet: Record, hits: Record, dome: Record) -> None:
+    """Turn each ray, and see whether it will hit again."""
+    radial, axial, linear = dome.radial, dome.axial, dome.linear
+    for ray in range(PACKET_RAYS):
+        point, direction = load(packet.point, ray), load(waiting.direction, u64(base + ray))
         slope = _gradient(radial, axial, linear, point)
         normal = scaled(1.0 / math.sqrt(dot(slope, slope)), slope)
         cosine = lesser(greater(dot(direction, normal), 0.0), 1.0)
         direction = along(direction, -2.0 * cosine, normal)
-        store(waiting.point, place, point)
-        store(waiting.direction, place, direction)
-        hits.degrees[ray] = degrees_of(cosine)
+        store(packet.direction, ray, direction)
+        hits.beyond[ray] = cosine
         # The next hit lies at a distance of -2 b / a, and counts if it is above the rim.
         a = dot(direction, _gradient(radial, axial, 0.0, direction))
         hits.returns[ray] = a * point[2] > 2.0 * dot(direction, slope) * direction[2]
-
-        from_apex = (point[0], point[1], point[2] - depth)
-        ring = math.sqrt(dot(from_apex, from_apex)) * rings_per_m
-        hits.bin[ray] = polar_bin(ring, point[0], point[1], rings, sectors)
+    for ray in range(PACKET_RAYS):
+        cosine = hits.beyond[ray]
+        hits.degrees[ray] = whole(lesser(degrees_of(cosine), 89.5))
+        steps = (1.0 - cosine) * real(ANGLE_STEPS)
+        hits.step[ray], hits.beyond[ray] = whole(steps), steps - real(whole(steps))
 
 
 @stage
-def _divide(waiting: Record, hits: Record, base: int, slots: Records, shares: Records, tally: Integers) -> None:
-    """Divide each ray's power by its expected shares, and settle the fate of the reflected part."""
-    absorbed = transmitted = escaped = truncated = 0
+def _find_bins(packet: Record, hits: Record, window: Record) -> None:
+    depth, grid = window.dome.depth, window.grid
+    rings, sectors, rings_per_m = real(grid.rows), real(grid.columns), grid.rows_per_m
     for ray in range(PACKET_RAYS):
-        place = u64(base + ray)
-        slot = slots[waiting.slot[place]]
-        steps = hits.degrees[ray] * real(STEPS_PER_DEGREE)
-        node = u32(slot.band * ANGLE_NODES + whole(steps))
-        beyond = steps - real(whole(steps))
-        low, high = shares[node], shares[u32(node + 1)]
-        reflectance = low.reflected + beyond * (high.reflected - low.reflected)
-        absorptance = low.absorbed + beyond * (high.absorbed - low.absorbed)
+        x, y, z = load(packet.point, ray)
+        ring = math.sqrt(x * x + y * y + (z - depth) * (z - depth)) * rings_per_m
+        hits.bin[ray] = polar_bin(ring, x, y, rings, sectors)
 
-        crossed, share, luck, so_far = (
-            waiting.power[place],
-            waiting.share[place],
-            waiting.luck[place],
-            waiting.hits[place],
-        )
-        power = crossed * slot.weight * share
-        hits.band[ray] = slot.band
+
+@stage
+def _look_up_shares(waiting: Record, base: int, hits: Record, slots: Records, shares: Records) -> None:
+    for ray in range(PACKET_RAYS):
+        slot = slots[waiting.slot[u64(base + ray)]]
+        band = slot.band
+        hits.band[ray], hits.weight[ray] = band, slot.weight
+        copy_16_bytes(hits.nodes, 4 * ray, shares, band * ANGLE_NODES + hits.step[ray])
+
+
+@stage
+def _divide(waiting: Record, base: int, packet: Record, hits: Record) -> None:
+    """Divide each ray's power by its expected shares, and settle the fate of the reflected part."""
+    nodes = hits.nodes
+    for ray in range(PACKET_RAYS):
+        place, low, high, beyond = u64(base + ray), 4 * ray, 4 * ray + 2, hits.beyond[ray]
+        reflectance = nodes[low] + beyond * (nodes[high] - nodes[low])
+        absorptance = nodes[low + 1] + beyond * (nodes[high + 1] - nodes[low + 1])
+        crossed, share, so_far = waiting.power[place], waiting.share[place], waiting.hits[place]
+        power = crossed * hits.weight[ray] * share
         hits.incident[ray] = quanta(crossed if so_far == 0 else 0.0)
-        hits.absorbed[ray] = quanta(power * absorptance)
-        hits.transmitted[ray] = quanta(power * greater(1.0 - reflectance - absorptance, 0.0))
-        absorbed += hits.absorbed[ray]
-        transmitted += hits.transmitted[ray]
-
+        hits.deposits[2 * ray] = quanta(power * absorptance)
+        hits.deposits[2 * ray + 1] = quanta(power * greater(1.0 - reflectance - absorptance, 0.0))
         returns, spent = hits.returns[ray] != 0, so_far == MOST_HITS - 1
-        reflected = quanta(power * reflectance)
-        escaped += 0 if returns else reflected
-        truncated += reflected if returns & spent else 0
+        hits.escaped[ray] = quanta(0.0 if returns else power * reflectance)
+        hits.truncated[ray] = quanta(power * reflectance if returns & spent else 0.0)
+
         # A survivor's luck, divided by its chance, is uniform again: one number serves every round.
-        share *= reflectance
-        chance = lesser(share * (1.0 / ROULETTE_SHARE), 1.0)
-        hits.returns[ray] = returns & (not spent) & (luck < chance) & (crossed > 0.0)
-        waiting.luck[place] = luck / chance
-        waiting.share[place] = greater(share, ROULETTE_SHARE)
-        waiting.hits[place] = so_far + 1
-    tally[Entry.WINDOW_ABSORBED.value] += absorbed
-    tally[Entry.WINDOW_TRANSMITTED.value] += transmitted
-    tally[Entry.WINDOW_REFLECTED.value] += escaped
-    tally[Entry.TRUNCATED.value] += truncated
+        luck, chance = waiting.luck[place], lesser(share * reflectance * (1.0 / ROULETTE_SHARE), 1.0)
+        packet.power[ray] = crossed if returns & (not spent) & (luck < chance) else 0.0
+        packet.share[ray], packet.luck[ray] = greater(share * reflectance, ROULETTE_SHARE), luck / chance
+        packet.slot[ray], packet.hits[ray] = waiting.slot[place], i32(so_far + 1)
 
 
 @stage
@@ -157,29 +169,16 @@ def _deposit(hits: Record, window: Record, tally: Integers) -> None:
     flux, spectrum = tally[window.grid.start :], tally[window.spectrum_start :]
     incidence = tally[window.incidence_start :]
     for ray in range(PACKET_RAYS):
-        absorbed, transmitted = hits.absorbed[ray], hits.transmitted[ray]
-        place, band = u32(2 * hits.bin[ray]), u32(2 * hits.band[ray])
-        flux[place] += absorbed
-        flux[place + 1] += transmitted
-        spectrum[band] += absorbed
-        spectrum[band + 1] += transmitted
-        incidence[u32(whole(lesser(hits.degrees[ray], 89.5)))] += hits.incident[ray]
-
-
-@stage
-def _keep_returning(waiting: Record, hits: Record, base: int) -> int:
-    kept = 0
+        add_pair(flux, 2 * hits.bin[ray], hits.deposits, 2 * ray)
+        add_pair(spectrum, 2 * hits.band[ray], hits.deposits, 2 * ray)
+        incidence[hits.degrees[ray]] += hits.incident[ray]
+    absorbed = transmitted = escaped = truncated = 0
     for ray in range(PACKET_RAYS):
-        hits.chosen[u32(kept)] = base + ray
-        kept += hits.returns[ray]
-    for survivor in range(kept):
-        old, new = hits.chosen[survivor], u64(base + survivor)
-        store(waiting.point, new, load(waiting.point, old))
-        store(waiting.direction, new, load(waiting.direction, old))
-        waiting.power[new], waiting.share[new] = waiting.power[old], waiting.share[old]
-        waiting.luck[new], waiting.slot[new], waiting.hits[new] = (
-            waiting.luck[old],
-            waiting.slot[old],
-            waiting.hits[old],
-        )
-    return base + kept
+        absorbed += hits.deposits[2 * ray]
+        transmitted += hits.deposits[2 * ray + 1]
+        escaped += hits.escaped[ray]
+        truncated += hits.truncated[ray]
+    tally[Entry.WINDOW_ABSORBED.value] += absorbed
+    tally[Entry.WINDOW_TRANSMITTED.value] += transmitted
+    tally[Entry.WINDOW_REFLECTED.value] += escaped
+    tally[Entry.TRUNCATED.value] += truncated
