@@ -2,27 +2,24 @@
 #pragma once
 #include "random.cuh"
 
-__device__ inline int quanta(float power) { return __float2int_rn(power * float(QUANTA_PER_RAY)); }
-
-// A thread's way into one replica of the tally. Its ledger waits in registers until `flush`.
+// A thread's way into one replica of the tally. Its part of a packet's ledger waits in registers until `flush`.
 struct Tally {
     u64* sums;
-    long long ledger[ENTRIES] = {};
+    float ledger[ENTRIES] = {};
 
     __device__ explicit Tally(u64* replica) : sums(replica) {}
 
-    __device__ void enter(int entry, float power) { ledger[entry] += quanta(power); }
+    __device__ void enter(int entry, float power) { ledger[entry] += power; }
 
     __device__ void deposit(int place, float power) const {
-        if (const int amount = quanta(power)) atomicAdd(sums + place, u64(amount));
+        if (const int amount = __float2int_rn(power * float(QUANTA_PER_RAY))) atomicAdd(sums + place, u64(amount));
     }
 
-    __device__ void flush() {
+    __device__ void flush() const {
 #pragma unroll
-        for (int entry = 0; entry < ENTRIES; ++entry) {
-            if (ledger[entry]) atomicAdd(sums + entry, u64(ledger[entry]));
-            ledger[entry] = 0;
-        }
+        for (int entry = 0; entry < ENTRIES; ++entry)
+            if (ledger[entry] != 0.0f)
+                atomicAdd(sums + entry, u64(__float2ll_rn(ledger[entry] * float(QUANTA_PER_RAY))));
     }
 };
 

@@ -30,29 +30,30 @@ __device__ inline void trace_ray(const Setup& setup, const Panel* facet, Occlude
 }
 
 // A warp takes a run of whole packets, so its threads share a facet, its occluders and one call of Philox.
-extern "C" __global__ void trace_rays(const Setup setup, const Batch batch, const Panel* __restrict__ panels,
-                                      const int* __restrict__ occluders, const Slot* __restrict__ slots,
-                                      const Shares* __restrict__ shares, u64* replicas, int replica_count,
-                                      int tally_size) {
+// Six blocks on a multiprocessor leave a thread 80 registers.
+extern "C" __launch_bounds__(BLOCK_THREADS, 6) __global__ void trace_rays(
+    const Setup setup, const Batch batch, const Panel* __restrict__ panels, const int* __restrict__ occluders,
+    const Slot* __restrict__ slots, const Shares* __restrict__ shares, u64* replicas, int replica_count,
+    int tally_size) {
     const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
     const unsigned warp = thread / WARP, warps = gridDim.x * blockDim.x / WARP;
     const u64 first_packet = batch.first_ray / PACKET_RAYS;
     const unsigned packets = unsigned((batch.end_ray + PACKET_RAYS - 1) / PACKET_RAYS - first_packet);
     const unsigned run = (packets + warps - 1) / warps;
 
-    Tally tally(replicas + warp % replica_count * tally_size);
     for (unsigned taken = warp * run; taken < min((warp + 1) * run, packets); ++taken) {
         const u64 packet = first_packet + taken;
         const Panel* facet = HAS_FIELD ? panels + dealt_facet(batch, packet, setup.field.facet_count) : nullptr;
         Random random(setup.seed, packet);
+        Tally tally(replicas + warp % replica_count * tally_size);
 #pragma unroll 1
         for (random.ray = thread % WARP; random.ray < PACKET_RAYS; random.ray += WARP) {
             const u64 index = packet * PACKET_RAYS + random.ray;
             if (index >= batch.first_ray && index < batch.end_ray)
                 trace_ray(setup, facet, {panels, occluders}, slots, shares, random, tally);
         }
+        tally.flush();
     }
-    tally.flush();
 }
 
 // Sum the replicas into one tally, and clear them for the next batch.

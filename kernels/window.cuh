@@ -40,9 +40,9 @@ __device__ inline Hit reflect(Ray& ray, const Dome& dome) {
 
 __device__ inline int incidence_bin(float cosine) { return min(int(acosf(cosine) * 57.2957795f), INCIDENCE_BINS - 1); }
 
-__device__ inline Shares shares_at(const Shares* __restrict__ table, int band, float cosine) {
-    const float steps = (1.0f - cosine) * float(ANGLE_STEPS), beyond = steps - float(int(steps));
-    const Shares* node = table + band * ANGLE_NODES + int(steps);
+__device__ inline Shares shares_at(const Shares* __restrict__ table, int angle_steps, int band, float cosine) {
+    const float steps = (1.0f - cosine) * float(angle_steps), beyond = steps - float(int(steps));
+    const Shares* node = table + band * (angle_steps + 2) + int(steps);
     const Shares low = node[0], high = node[1];
     return {low.reflected + beyond * (high.reflected - low.reflected),
             low.absorbed + beyond * (high.absorbed - low.absorbed)};
@@ -74,7 +74,7 @@ __device__ inline void cross_window(Ray ray, Slot colour, const Window& window, 
         const Hit hit = reflect(ray, window.dome);
         if (hits == 0) tally.deposit(window.incidence_start + incidence_bin(hit.cosine), ray.power);
 
-        const Shares shares = shares_at(table, colour.band, hit.cosine);
+        const Shares shares = shares_at(table, window.angle_steps, colour.band, hit.cosine);
         const float power = ray.power * colour.weight * share;
         const float transmittance = fmaxf(1.0f - shares.reflected - shares.absorbed, 0.0f);
         deposit(ray.point, colour.band, power * shares.absorbed, power * transmittance, window, tally);

@@ -1,17 +1,21 @@
 """The CPU backend's own arithmetic, and what numba makes of it."""
 
+import os
+import pickle
 import platform
 import re
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
+from raytrace.engine.backends import TOLERATED_DISAGREEMENT
 from raytrace.engine.cpu import elementary
+from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cpu.compiler import kernel
-from raytrace.engine.cpu.mirror import leave_mirror
-from raytrace.engine.cpu.packet import PACKET, scratch
 from raytrace.engine.plan import make_plan
-from tests.helpers import field_scene
+from raytrace.engine.selfcheck import CASES, case_scene
 
 UNIFORMS = np.concatenate([np.arange(1, 2**24, 62), [2**24 - 1]]).astype(np.float32) / 2**24
 
@@ -37,14 +41,31 @@ def test_polynomials_are_as_good_as_they_say():
     assert np.abs(out[4] - np.arctan2(y, x, dtype=float) / (2 * np.pi) % 1).max() < 2e-7
 
 
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
-def test_a_stage_compiles_to_packed_float32():
-    @kernel
-    def start(packet, panels, setup):
-        return leave_mirror(packet, panels[0], setup.field)
+_ON_ANOTHER_PROCESSOR = """
+import pickle, sys
+from raytrace.engine.cpu import backend
+plans = pickle.load(sys.stdin.buffer)
+tallies = [backend.CpuBackend(plan).trace(77, 100_003) for plan in plans]
+pickle.dump((tallies, *backend.trace_kernel.inspect_asm().values()), sys.stdout.buffer)
+"""
+ARITHMETIC_STAGES = "leave_mirror draw_deviations shade block leave_beam cross_aperture _map"
+ARITHMETIC_STAGES += " _reach_surface _reflect _find_bins _divide"
 
-    plan = make_plan(field_scene({}))
-    start(scratch(PACKET), plan.tables.panels, plan.setup[()])
-    (assembly,) = start.inspect_asm().values()
-    assert len(re.findall(r"(mul|fmadd\d+)ps", assembly)) > 50
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")
+def test_compiled_afresh_for_avx2_every_stage_is_packed_float32_and_gives_the_same_tallies(tmp_path):
+    plans = [make_plan(case_scene(case)) for case in CASES]
+    haswell = {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma,+bmi,+bmi2,+popcnt"}
+    printed = subprocess.check_output(
+        [sys.executable, "-c", _ON_ANOTHER_PROCESSOR],
+        input=pickle.dumps(plans),
+        env=os.environ | haswell | {"NUMBA_CACHE_DIR": str(tmp_path)},
+    )
+    tallies, assembly = pickle.loads(printed)
+    for plan, tally in zip(plans, tallies, strict=True):
+        expected = CpuBackend(plan).trace(77, 100_003)
+        assert np.abs(tally - expected).sum() < TOLERATED_DISAGREEMENT * expected.sum()
     assert not re.findall(r"(mul|add|div|fmadd\d+)[sp]d\b", assembly)
+    for name in ARITHMETIC_STAGES.split():
+        body = re.search(rf"^_ZN\w+?{len(name)}{name}B\w+:$(.*?)^\.Lfunc_end", assembly, re.M | re.S)[1]
+        assert re.search(r"(mul|fn?m(add|sub)\d+)ps\b.*ymm", body), name

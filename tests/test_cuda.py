@@ -46,7 +46,7 @@ def test_nvrtc_compiles_it_with_no_spills_and_no_doubles(case, architecture):
     report = compile_report(kernel_source(make_plan(case_scene(case))), architecture)
     assert report.spilled_bytes == report.stack_bytes == 0
     assert ".f64" not in report.ptx
-    assert 0 < report.registers <= 128
+    assert 0 < report.registers <= 80
 
 
 def test_structs_have_numpys_offsets(host_gpu):
@@ -71,12 +71,13 @@ def steps_apart(binned, difference):
 
 
 @pytest.mark.parametrize("case", CASES)
-def test_backends_agree_ray_for_ray(gpu, case):
+def test_backends_agree_ray_for_ray(gpu, case, monkeypatch):
     """Each ray is traced alone. It has parted if its ledger differs, or a deposit lies over one bin away.
 
     float32 holds a 200 m flight to 0.02 mm. So a few rays in 100,000 part at a rim, and where bins are
     10 to 20 mm wide, up to 3 in 1,000 fall on the other side of a bin's edge.
     """
+    monkeypatch.setattr(launcher, "_MOST_REPLICAS", 1)  # Summing them would take most of the time.
     rays = int(os.environ.get("RAYTRACE_COMPARED_RAYS", 10_000))
     plan = make_plan(case_scene(case))
     cpu, cuda = CpuBackend(plan), CudaBackend(plan)

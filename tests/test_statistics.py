@@ -63,7 +63,7 @@ def over_seeds(scene, seeds):
     ids=["fewer packets than facets", "whole rounds and a remainder"],
 )
 def test_scatter_over_seeds_matches_the_stated_errors(keys):
-    seeds = 150
+    seeds = 200
     bins = {
         "maps.window.bins": [12, 12],
         "maps.aperture.bins": [12, 12],

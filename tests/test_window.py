@@ -25,9 +25,10 @@ def test_flat_window_is_the_slab(degrees, transmitted, absorbed):
 @pytest.mark.parametrize("degrees", [10.25, 59.75, 74.75, 85.25])
 def test_shares_between_the_tables_nodes_are_good_to_four_places(degrees):
     keys = {"beam.incidence_deg": degrees, "window.material.absorption_per_m": 0, "run.rays": 1e4}
-    result = on_cpu(beam_scene(keys | window("flat") | MONOCHROME))
+    result = on_cpu(beam_scene(keys | window("flat")))
     exact = slab(np.cos(np.radians(degrees)), 1.46, 0.5, 25).reflected
-    assert result.power_w["window_reflected"].value == pytest.approx(exact, abs=1e-4)
+    reflected, transmitted = (result.power_w[f"window_{fate}"].value for fate in ("reflected", "transmitted"))
+    assert reflected / (reflected + transmitted) == pytest.approx(exact, abs=1e-4)
     assert result.histograms["incidence"].power[int(degrees)] == pytest.approx(1)
 
 

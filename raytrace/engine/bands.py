@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
-from raytrace.engine.layout import ANGLE_NODES, PACKET_RAYS, SHARES, SLOT, SPECTRUM_SLOTS, ANGLE_STEPS, fill
+from raytrace.engine.layout import PACKET_RAYS, SHARES, SLOT, SPECTRUM_SLOTS, fill
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import slab
 from raytrace.optics.spectra import shares_between
@@ -14,18 +14,23 @@ from raytrace.optics.spectra import shares_between
 # 2 nm wide across the ultraviolet edge of glass, 10 nm to 4 um, 50 nm to 10 um, and 0.5 um to 50.
 _EDGES_UM = np.r_[100:280:2, 280:4000:10, 4000:10_000:50, 10_000:50_001:500] / 1000
 _SAMPLES_PER_BAND = 4
+_FEWEST_ANGLE_STEPS = 128
+_TABLE_ENTRIES = 2**15
+"""About what stays in a core's cache. A narrow spectrum spends them on finer angles."""
 
 
 class Bands(NamedTuple):
     edges_um: Array
     slots: NDArray[np.void]
+    angle_steps: int
     shares: NDArray[np.void]
     """For each band and then each angle: the slab's shares, averaged over the band's sunlight."""
 
 
 def tabulate_bands(spectrum: Table, material: Table, thickness_mm: float) -> Bands:
     edges_um, wavelength_um, power = _sample(spectrum)
-    cosines = np.maximum(1 - np.arange(ANGLE_NODES) / ANGLE_STEPS, 0)
+    steps = max(_TABLE_ENTRIES // len(power), _FEWEST_ANGLE_STEPS)
+    cosines = np.maximum(1 - np.arange(steps + 2) / steps, 0)
     index = refractive_index(material, wavelength_um)
     shares = slab(cosines, index[..., None], wavelength_um[..., None], thickness_mm)
     band_power = power.sum(axis=1)
@@ -33,7 +38,7 @@ def tabulate_bands(spectrum: Table, material: Table, thickness_mm: float) -> Ban
     reflected, absorbed = (np.einsum("bs,bsa->ba", within_band, share) for share in shares[:2])
     table = np.zeros(reflected.size, SHARES)
     fill(table, reflected=reflected.ravel(), absorbed=absorbed.ravel())
-    return Bands(edges_um, _deal_slots(band_power, absorbed[:, 0]), table)
+    return Bands(edges_um, _deal_slots(band_power, absorbed[:, 0]), steps, table)
 
 
 def _sample(spectrum: Table) -> tuple[Array, Array, Array]:

@@ -23,22 +23,19 @@ QUANTA_PER_RAY = 2**28
 """Tallies count in these. No deposit reaches 8 rays' worth, so each fits an int32."""
 SPECTRUM_SLOTS = 4096
 """Equally likely slots, each of which names a band of wavelengths. A packet takes one run of PACKET_RAYS of them."""
-ANGLE_STEPS = 128
-"""Even steps in the cosine of incidence, from normal to grazing, in the table of the window's shares."""
-ANGLE_NODES = ANGLE_STEPS + 2
-"""One past grazing, so that interpolation needs no special case there."""
 INCIDENCE_BINS = 90
 ROULETTE_SHARE = 1 / 4
 """A ray reflected down to less than this share of itself plays roulette."""
 MOST_HITS = 256
 """After so many hits on the window, what is left of a ray is `truncated`."""
+BLOCK_THREADS = 128
+"""In each block of a CUDA launch."""
 
 CONSTANTS = (
+    "BLOCK_THREADS",
     "PACKET_RAYS",
     "QUANTA_PER_RAY",
     "SPECTRUM_SLOTS",
-    "ANGLE_STEPS",
-    "ANGLE_NODES",
     "INCIDENCE_BINS",
     "ROULETTE_SHARE",
     "MOST_HITS",
@@ -123,7 +120,8 @@ GRID = _struct("Grid", is_polar="i4", rows="i4", columns="i4", rows_per_m="f4", 
 DOME = _struct("Dome", radius="f4", depth="f4", radial="f4", axial="f4", linear="f4")
 
 # The window's map and its spectrum hold pairs: absorbed, transmitted.
-WINDOW = _struct("Window", dome=DOME, grid=GRID, incidence_start="i4", spectrum_start="i4")
+# Each band's Shares are at `angle_steps` even steps in the cosine of incidence, from normal to one step past grazing.
+WINDOW = _struct("Window", dome=DOME, angle_steps="i4", grid=GRID, incidence_start="i4", spectrum_start="i4")
 
 SLOT = _struct("Slot", band="i4", weight="f4")
 SHARES = _struct("Shares", reflected="f4", absorbed="f4")

@@ -107,6 +107,7 @@ def _window(scene: Scene, space: _TallySpace) -> tuple[Any, NDArray[np.void], ND
     record = new(
         WINDOW,
         dome=dome,
+        angle_steps=bands.angle_steps,
         grid=space.add_map("window_absorbed", "window_transmitted", grid=window_grid(dome, scene.maps.window.bins)),
         incidence_start=space.add(
             "incidence", bins=INCIDENCE_BINS, edges={"angle": np.linspace(0, 90, INCIDENCE_BINS + 1)}

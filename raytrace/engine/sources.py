@@ -5,14 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.arrays import Array
 from raytrace.engine.layout import BEAM, FIELD, PANEL, SPREAD, Shape, fill, new
 from raytrace.heliostats.facets import place_facets
 from raytrace.heliostats.layout import heliostats_of
 from raytrace.heliostats.occluders import Lists, find_occluders
 from raytrace.heliostats.tracking import level_frames
 from raytrace.scene.loading import Scene, sunlight_of
-from raytrace.scene.receiver import Aperture
+from raytrace.scene.receiver import Aperture, aperture_frame
 from raytrace.scene.sky import direction
 from raytrace.scene.sources import Beam
 
@@ -25,13 +24,6 @@ class Source(NamedTuple):
     record: Any
     panels: NDArray[np.void]
     occluders: NDArray[np.int32]
-
-
-def aperture_frame(aperture: Aperture) -> Array:
-    """Rows x, y and z in the field's axes: z into the receiver, y up and x level."""
-    inward = -direction(aperture.azimuth_deg, -aperture.tilt_deg)
-    level = direction(aperture.azimuth_deg + 90, 0)
-    return np.array([level, np.cross(inward, level), inward])
 
 
 def field_source(scene: Scene) -> Source:

@@ -2,10 +2,13 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
+import numpy as np
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
+from raytrace.arrays import Array
 from raytrace.errors import suggest
 from raytrace.optics.materials import MATERIALS
+from raytrace.scene.sky import direction
 from raytrace.scene.values import Azimuth, Length, Number, Point, Positive, Section, Size
 
 
@@ -22,6 +25,13 @@ class Aperture(Section):
     def _round_or_rectangular(self) -> Self:
         self.require_one_of("radius_m", "size_m")
         return self
+
+
+def aperture_frame(aperture: Aperture) -> Array:
+    """Rows x, y and z in the field's axes: z into the receiver, y up and x level."""
+    inward = -direction(aperture.azimuth_deg, -aperture.tilt_deg)
+    level = direction(aperture.azimuth_deg + 90, 0)
+    return np.array([level, np.cross(inward, level), inward])
 
 
 class ConstantMaterial(Section):

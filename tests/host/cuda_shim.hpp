@@ -7,6 +7,7 @@
 
 #define __device__
 #define __global__
+#define __launch_bounds__(threads, blocks)
 
 using std::min;
 
@@ -14,6 +15,7 @@ static struct { unsigned x; } blockIdx, blockDim, gridDim, threadIdx;
 
 inline float rsqrtf(float x) { return 1.0f / sqrtf(x); }
 inline int __float2int_rn(float x) { return int(nearbyintf(x)); }  // UBSan sees an overflow in the cast
+inline long long __float2ll_rn(float x) { return (long long)nearbyintf(x); }
 inline void atomicAdd(unsigned long long* sum, unsigned long long amount) { *sum += amount; }
 
 inline void sincospif(float x, float* sine, float* cosine) {

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
@@ -14,7 +15,9 @@ from raytrace.engine.batches import deal
 from raytrace.engine.cpu.compiler import Record, Records, kernel
 from raytrace.engine.cpu.packet import HITS, PACKET, WAITING, scratch
 from raytrace.engine.cpu.trace import trace_batch
-from raytrace.engine.plan import Plan
+from raytrace.engine.plan import Plan, Tables
+
+_CACHEABLE_BYTES = 2**21
 
 
 def usable_cores() -> int:
@@ -39,12 +42,20 @@ def _cached_kernel() -> Callable[..., object]:
 trace_kernel = _cached_kernel()
 
 
+class _Workbench(threading.local):
+    """A thread's own copy of the tables that could stay in its cache: cores that share them run a tenth slower."""
+
+    def __init__(self, tables: Tables) -> None:
+        self.tables = tuple(table.copy() if table.nbytes < _CACHEABLE_BYTES else table for table in tables)
+
+
 class CpuBackend:
     name = "cpu"
 
     def __init__(self, plan: Plan, threads: int | None = None) -> None:
         self.workers = threads or usable_cores()
         self._plan = plan
+        self._own = _Workbench(plan.tables)
         self.trace(0, 1)  # Compile or load now, so that no run's timing includes it.
 
     def trace(self, first_ray: int, rays: int) -> Integers:
@@ -52,5 +63,5 @@ class CpuBackend:
         tally = np.zeros(plan.tally_size, np.int64)
         batch = deal(plan.seed, first_ray, rays)
         memory = scratch(PACKET), scratch(WAITING), scratch(HITS)
-        trace_kernel(plan.setup[()], batch[()], tuple(plan.tables), memory, tally)
+        trace_kernel(plan.setup[()], batch[()], self._own.tables, memory, tally)
         return tally

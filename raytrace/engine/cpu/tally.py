@@ -23,7 +23,7 @@ def enter(tally: Integers, entry: int, power: float) -> None:
 @inlined
 def stop(packet: Record, ray: int, stopped: bool) -> float:
     """Take a ray's power away if it is stopped, and return what was taken."""
-    power = packet.power[ray]
+    power: float = packet.power[ray]
     kept = 0.0 if stopped else power
     packet.power[ray] = kept
     return power - kept  # LLVM would not vectorise a sum of `power if stopped else 0.0`.

@@ -6,23 +6,20 @@ Rays wait on a stack until there are enough for a full packet. Those that will h
 import math
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.compiler import Record, Records, i32, inlined, stage, u32, u64
+from raytrace.engine.cpu.compiler import Record, Records, i32, inlined, stage, u64
 from raytrace.engine.cpu.elementary import degrees_of, greater, lesser, real, whole
 from raytrace.engine.cpu.lanes import LANES, add_pair, copy_16_bytes, keep_lit
 from raytrace.engine.cpu.random import bits, dimension, uniform
 from raytrace.engine.cpu.tally import polar_bin, quanta
 from raytrace.engine.cpu.vector import Vec3, along, dot, load, scaled, store
 from raytrace.engine.layout import (
-    ANGLE_NODES,
     MOST_HITS,
     PACKET_RAYS,
     ROULETTE_SHARE,
     SPECTRUM_SLOTS,
-    ANGLE_STEPS,
     Entry,
     Purpose,
 )
-
 
 
 @stage
@@ -50,9 +47,9 @@ def hit_window(
         store(waiting.direction, idle, (0.0, 0.0, 1.0))
         waiting.power[idle], waiting.share[idle], waiting.slot[idle] = 0.0, 0.0, 0
     _reach_surface(waiting, base, packet, window.dome)
-    _reflect(waiting, base, packet, hits, window.dome)
+    _reflect(waiting, base, packet, hits, window)
     _find_bins(packet, hits, window)
-    _look_up_shares(waiting, base, hits, glass[0], glass[1])
+    _look_up_shares(waiting, base, hits, glass[0], glass[1], window.angle_steps + 2)
     _divide(waiting, base, packet, hits)
     _deposit(hits, window, tally)
     return _stack(packet, waiting, base)
@@ -100,9 +97,10 @@ def _reach_surface(waiting: Record, base: int, packet: Record, dome: Record) -> 
 
 
 @stage
-def _reflect(waiting: Record, base: int, packet: Record, hits: Record, dome: Record) -> None:
+def _reflect(waiting: Record, base: int, packet: Record, hits: Record, window: Record) -> None:
     """Turn each ray, and see whether it will hit again."""
-    radial, axial, linear = dome.radial, dome.axial, dome.linear
+    radial, axial, linear = window.dome.radial, window.dome.axial, window.dome.linear
+    angle_steps = real(window.angle_steps)
     for ray in range(PACKET_RAYS):
         point, direction = load(packet.point, ray), load(waiting.direction, u64(base + ray))
         slope = _gradient(radial, axial, linear, point)
@@ -117,7 +115,7 @@ def _reflect(waiting: Record, base: int, packet: Record, hits: Record, dome: Rec
     for ray in range(PACKET_RAYS):
         cosine = hits.beyond[ray]
         hits.degrees[ray] = whole(lesser(degrees_of(cosine), 89.5))
-        steps = (1.0 - cosine) * real(ANGLE_STEPS)
+        steps = (1.0 - cosine) * angle_steps
         hits.step[ray], hits.beyond[ray] = whole(steps), steps - real(whole(steps))
 
 
@@ -132,12 +130,12 @@ def _find_bins(packet: Record, hits: Record, window: Record) -> None:
 
 
 @stage
-def _look_up_shares(waiting: Record, base: int, hits: Record, slots: Records, shares: Records) -> None:
+def _look_up_shares(waiting: Record, base: int, hits: Record, slots: Records, shares: Records, nodes: int) -> None:
     for ray in range(PACKET_RAYS):
         slot = slots[waiting.slot[u64(base + ray)]]
         band = slot.band
         hits.band[ray], hits.weight[ray] = band, slot.weight
-        copy_16_bytes(hits.nodes, 4 * ray, shares, band * ANGLE_NODES + hits.step[ray])
+        copy_16_bytes(hits.nodes, 4 * ray, shares, band * nodes + hits.step[ray])
 
 
 @stage

@@ -8,10 +8,9 @@ from raytrace.arrays import Integers
 from raytrace.engine.batches import deal
 from raytrace.engine.cuda.device import cupy_with_device
 from raytrace.engine.cuda.source import NVRTC_OPTIONS, kernel_source
-from raytrace.engine.layout import PACKET_RAYS, fill
+from raytrace.engine.layout import BLOCK_THREADS, PACKET_RAYS, fill
 from raytrace.engine.plan import Plan
 
-_BLOCK_THREADS = 128
 _WARP_THREADS = 32
 _BLOCKS_PER_MULTIPROCESSOR = 24
 _MOST_REPLICAS = 32
@@ -52,8 +51,8 @@ class CudaBackend:
         with self._device:
             while first_ray < end_ray:
                 first_ray = self._launch(batch, first_ray, end_ray)
-            blocks = -(-self._plan.tally_size // _BLOCK_THREADS)
-            self._collect((blocks,), (_BLOCK_THREADS,), (*self._replicas, self._tally))
+            blocks = -(-self._plan.tally_size // BLOCK_THREADS)
+            self._collect((blocks,), (BLOCK_THREADS,), (*self._replicas, self._tally))
             return np.asarray(self._tally.get())
 
     def _launch(self, batch: np.ndarray, first_ray: int, end_ray: int) -> int:
@@ -62,10 +61,10 @@ class CudaBackend:
         packets = min(-(-end_ray // PACKET_RAYS) - first_packet, self._launch_packets)
         end_ray = min(end_ray, (first_packet + packets) * PACKET_RAYS)
         fill(batch, first_ray=first_ray, end_ray=end_ray)
-        blocks = min(-(-packets * _WARP_THREADS // _BLOCK_THREADS), self._most_blocks)
+        blocks = min(-(-packets * _WARP_THREADS // BLOCK_THREADS), self._most_blocks)
         started = time.perf_counter()
         # A NumPy array of one record goes by value, into the constant bank.
-        self._trace_rays((blocks,), (_BLOCK_THREADS,), (self._plan.setup, batch, *self._tables, *self._replicas))
+        self._trace_rays((blocks,), (BLOCK_THREADS,), (self._plan.setup, batch, *self._tables, *self._replicas))
         self._device.synchronize()
         affordable = int(packets * LAUNCH_SECONDS / max(time.perf_counter() - started, 1e-6))
         if packets == self._launch_packets or affordable < packets:
