@@ -9,6 +9,7 @@ import typer
 from raytrace._version import __version__
 from raytrace.cli.check import check
 from raytrace.cli.doctor import doctor
+from raytrace.cli.export import export
 from raytrace.cli.listing import listing
 from raytrace.cli.run import run
 from raytrace.errors import InputError
@@ -16,6 +17,7 @@ from raytrace.errors import InputError
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(run)
 app.command()(check)
+app.command()(export)
 app.command("list")(listing)
 app.command()(doctor)
 

@@ -37,12 +37,12 @@ def scene_from(name: str, assignments: list[str] | None, rays: str | None = None
     return raytrace.load_scene(name, overrides)
 
 
-def check_outputs(scene: "Scene", *outputs: Path | None) -> None:
+def check_outputs(scene: "Scene", scene_name: str, *outputs: Path | None) -> None:
     """Refuse, before any work, outputs that cannot be written or that would replace an input or each other."""
     from raytrace.files import require_writable
     from raytrace.scene.loading import files_of
 
-    taken = {path.resolve() for path in files_of(scene)}
+    taken = {path.resolve() for path in [Path(scene_name), *files_of(scene)]}
     for output in filter(None, outputs):
         require_writable(output)
         if output.resolve() in taken:

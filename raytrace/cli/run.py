@@ -43,9 +43,7 @@ def run(
     """Trace a scene, print its power ledger and write its maps."""
     scene = scene_from(scene_name, assignments, rays, seed)
     output = output or Path(f"{Path(scene_name).stem}.h5")
-    check_outputs(scene, output, plot)
-    if output.resolve() == Path(scene_name).resolve():
-        raise raytrace.InputError(f"{output} is the result being repeated. Give the new one another name with -o.")
+    check_outputs(scene, scene_name, output, plot)
     if plot:
         from raytrace.report.pictures import require_picture_format
 
