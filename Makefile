@@ -17,8 +17,9 @@ lint: .venv/has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-bench: .venv/has-product
-	$(BIN)/python -m benchmarks.throughput
+# PARTS=throughput runs only that; STRACE=path times SolTrace too.
+bench: .venv/has-bench
+	$(BIN)/python -m benchmarks $(PARTS) $(if $(STRACE),--strace $(STRACE))
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,7 @@
 """What NVIDIA's own compiler says about a kernel. It needs no GPU."""
 
 import re
+import struct
 from typing import Any, NamedTuple
 
 from raytrace.engine.cuda.source import NVRTC_OPTIONS
@@ -11,7 +12,7 @@ class Report(NamedTuple):
     stack_bytes: int
     spilled_bytes: int
     ptx: str
-    cubin: bytes
+    code_bytes: int
 
 
 def nvrtc_is_installed() -> bool:
@@ -37,9 +38,16 @@ def compile_report(source: str, architecture: int) -> Report:
     usage = re.search(r"for trace_rays\D+(\d+) bytes stack frame, (\d+) bytes spill stores.*?Used (\d+) reg", log, re.S)
     assert usage is not None, log
     stack, spilled, registers = map(int, usage.groups())
-    report = Report(registers, stack, spilled, _fetch(nvrtc, "PTX", program).decode(), _fetch(nvrtc, "CUBIN", program))
+    ptx, cubin = _fetch(nvrtc, "PTX", program).decode(), _fetch(nvrtc, "CUBIN", program)
     nvrtc.nvrtcDestroyProgram(program)
-    return report
+    return Report(registers, stack, spilled, ptx, _section_bytes(cubin, b".text.trace_rays"))
+
+
+def _section_bytes(elf: bytes, name: bytes) -> int:
+    start, size, count, names_index = struct.unpack_from("<Q10xHHH", elf, 40)
+    sections = [struct.unpack_from("<I20xQQ", elf, start + index * size) for index in range(count)]
+    names = sections[names_index][1]
+    return next(int(length) for name_at, _, length in sections if elf.startswith(name + b"\0", names + name_at))
 
 
 def _fetch(nvrtc: Any, what: str, program: Any) -> bytes:
