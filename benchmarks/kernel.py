@@ -37,5 +37,5 @@ def report() -> None:
     )
     backend = CpuBackend(plan)
     singles = (backend.trace(packet * PACKET_RAYS, 1) for packet in range(_SAMPLED_RAYS))
-    touched = np.mean([np.count_nonzero(tally[len(Entry) :]) for tally in singles])
+    touched = np.mean([np.count_nonzero(tally[len(Entry) : plan.ledgers_start]) for tally in singles])
     print(f"\nA ray adds to {touched:.2f} bins, each by one atomic on a GPU.")

@@ -6,6 +6,7 @@ from statistics import median
 from typing import TypeVar
 
 from raytrace.engine.backends import Backend
+from raytrace.engine.breakdown import BreakdownMoments
 from raytrace.engine.driver import run
 from raytrace.engine.plan import Plan
 
@@ -30,8 +31,8 @@ def timed(work: Callable[[], object], rays: int) -> Runner:
 
 
 def ours(plan: Plan, backend: Backend, rays: int) -> Runner:
-    """Through the driver, as any run is: batches, maps and standard errors included."""
-    return timed(lambda: run(plan, backend, rays), rays)
+    """Through the driver, as any run is: batches, maps, heliostats and standard errors included."""
+    return timed(lambda: run(plan, backend, rays, parts=BreakdownMoments(plan)), rays)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -1,4 +1,7 @@
-"""The plain tracer's own account of where the mirrors are, worked out one heliostat at a time."""
+"""The plain tracer's own account of where the mirrors are, worked out one heliostat at a time.
+
+It knows a pillbox sun, Gaussian slope error and canting at the focal length, and has no tower.
+"""
 
 import math
 from typing import NamedTuple
@@ -72,7 +75,7 @@ def mirrors_of(scene: Scene) -> Mirrors:
         sun,
         scene.sun.half_angle_mrad / 1000 if scene.sun.shape == "pillbox" else 0.0,
         field.slope_error_mrad / 1000,
-        field.reflectance,
+        float(field.reflectance),
     )
 
 

@@ -16,7 +16,7 @@ from raytrace.engine.plan import make_plan
 from raytrace.results.result import Estimate
 from raytrace.scene.loading import Scene
 
-FIELD_ALONE = {"window": None, "field.pivot_offset_m": 0, "maps.aperture.grid": "cartesian"}
+FIELD_ALONE = {"window": None, "field.pivot_offset_m": 0, "field.tower": None, "maps.aperture.grid": "cartesian"}
 _RAYS_A_THREAD = {"field": 100_000_000, "demo": 50_000_000}
 _MITSUBA_RAYS_A_THREAD = 10_000_000
 _GPU_RAYS = 10_000_000_000

@@ -26,8 +26,8 @@ __device__ inline bool cross_aperture(Ray& ray, float distance, const Aperture& 
                                       Tally& tally) {
     const float x = ray.point.x + distance * ray.direction.x, y = ray.point.y + distance * ray.direction.y;
     if (distance < FAR) map_crossing(x, y, ray.power, grid, tally);
-    const bool inside = ROUND_APERTURE ? x * x + y * y <= aperture.half_width * aperture.half_width
-                                       : fabsf(x) <= aperture.half_width && fabsf(y) <= aperture.half_height;
+    const bool inside = OUTLINE == Outline::DISC ? x * x + y * y <= aperture.half_width * aperture.half_width
+                                                 : fabsf(x) <= aperture.half_width && fabsf(y) <= aperture.half_height;
     if (!(inside && distance < FAR)) {
         tally.enter(Entry::SPILLAGE, ray.power);
         return false;

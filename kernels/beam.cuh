@@ -14,7 +14,7 @@ __device__ inline float stretch(float share) {
 __device__ inline Ray leave_beam(const Beam& beam, const Aperture& aperture, const Random& random) {
     const float u = random.uniform(Purpose::PLACE), v = random.uniform(Purpose::PLACE + 1);
     Vec2 place = {aperture.half_width * (2.0f * u - 1.0f), aperture.half_height * (2.0f * v - 1.0f)};
-    if (ROUND_APERTURE) {
+    if (OUTLINE == Outline::DISC) {
         const float radius = sqrtf(beam.spread * u * stretch(u * beam.captured));
         place = on_circle(fminf(radius, JUST_INSIDE * aperture.half_width), v);
     }

@@ -18,14 +18,14 @@ __device__ inline Vec3 rough_normal(Vec2 lean, Vec2 error) {
 }
 
 // Reflect sunlight from a point drawn evenly over the facet. `to_sun` is where that light came from.
-__device__ inline Ray leave_mirror(const Panel& facet, const Field& field, const Random& random, Vec3& to_sun,
-                                   Tally& tally) {
+__device__ inline Ray leave_mirror(const Panel& facet, const Field& field, const float* __restrict__ sunshape,
+                                   const Random& random, Vec3& to_sun, Tally& tally) {
     const float x = facet.half_width * (2.0f * random.uniform(Purpose::PLACE) - 1.0f);
     const float y = facet.half_height * (2.0f * random.uniform(Purpose::PLACE + 1) - 1.0f);
     const Vec2 lean = {-facet.curvature * x, -facet.curvature * y};
     const Vec3 point = facet.center + out_of(facet.frame, {x, y, -0.5f * (lean.x * x + lean.y * y)});
 
-    const Vec2 sun = draw_deviation<SUN_SHAPE>(field.sunshape, random, Purpose::SUN);
+    const Vec2 sun = draw_deviation<SUN_SHAPE>(field.sunshape, random, Purpose::SUN, sunshape);
     const float dip = 0.5f * (sun.x * sun.x + sun.y * sun.y);
     to_sun = out_of(field.sun, {sun.x, sun.y, 1.0f - dip * (1.0f + 0.5f * dip)});
 
@@ -33,12 +33,23 @@ __device__ inline Ray leave_mirror(const Panel& facet, const Field& field, const
     const float caught = fmaxf(dot(to_sun, out_of(facet.frame, {lean.x, lean.y, 1.0f})) * (1.0f + dip), 0.0f);
     tally.enter(Entry::COSINE, 1.0f - caught);
 
-    const Vec2 error = draw_deviation<SLOPE_SHAPE>(field.slope_error, random, Purpose::SLOPE);
-    const Vec3 normal = out_of(facet.frame, rough_normal(lean, error));
+    const Vec2 slope = draw_deviation<SLOPE_SHAPE>(field.slope_error, random, Purpose::SLOPE);
+    const Vec2 pointing = draw_deviation<TRACKING_SHAPE>(field.tracking_error, random, Purpose::TRACKING);
+    const Vec3 normal = out_of(facet.frame, rough_normal(lean, {slope.x + pointing.x, slope.y + pointing.y}));
     return {point, (2.0f * dot(to_sun, normal) / dot(normal, normal)) * normal - to_sun, caught};
 }
 
-__device__ inline void absorb_in_mirror(Ray& ray, float reflectance, Tally& tally) {
-    tally.enter(Entry::MIRROR, ray.power * (1.0f - reflectance));
-    ray.power *= reflectance;
+// Turn the reflected ray a little, as the mirror's fine roughness does.
+__device__ inline void blur(Ray& ray, const Panel& facet, const Field& field, const Random& random) {
+    const Vec2 error = draw_deviation<SPECULARITY_SHAPE>(field.specularity, random, Purpose::SPECULARITY);
+    const Vec3 across = cross(facet.frame.y, ray.direction);
+    const Vec3 aside = error.x * across + error.y * cross(ray.direction, across);
+    const Vec3 turned = ray.direction + rsqrtf(fmaxf(dot(across, across), 1e-20f)) * aside;
+    ray.direction = rsqrtf(dot(turned, turned)) * turned;
+}
+
+// Leave the ray that share of its power, and enter the rest.
+__device__ inline void dim(Ray& ray, float share, int entry, Tally& tally) {
+    tally.enter(entry, ray.power * (1.0f - share));
+    ray.power *= share;
 }

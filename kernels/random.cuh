@@ -49,10 +49,18 @@ __device__ inline Vec2 on_circle(float radius, float turns) {
     return {radius * cosine, radius * sine};
 }
 
+__device__ inline float ring_of(const float* __restrict__ sunshape, float u) {
+    const float steps = u * float(SUNSHAPE_STEPS);
+    const float* edge = sunshape + int(steps);
+    return edge[0] + (steps - float(int(steps))) * (edge[1] - edge[0]);
+}
+
 // Small angles on two axes, in radians.
 template <int SHAPE>
-__device__ Vec2 draw_deviation(const Spread& spread, const Random& random, int purpose) {
+__device__ Vec2 draw_deviation(const Spread& spread, const Random& random, int purpose,
+                               const float* __restrict__ sunshape = nullptr) {
+    if (SHAPE == Shape::NONE) return {0.0f, 0.0f};
     const float u = random.uniform(purpose);
-    const float radius = spread.width * sqrtf(SHAPE == Shape::GAUSSIAN ? -2.0f * logf(u) : u);
-    return on_circle(radius, random.uniform(purpose + 1));
+    const float squared = SHAPE == Shape::GAUSSIAN ? -2.0f * logf(u) : SHAPE == Shape::TABLE ? ring_of(sunshape, u) : u;
+    return on_circle(spread.width * sqrtf(squared), random.uniform(purpose + 1));
 }

@@ -15,11 +15,12 @@ struct Tally {
         if (const int amount = __float2int_rn(power * float(QUANTA_PER_RAY))) atomicAdd(sums + place, u64(amount));
     }
 
-    __device__ void flush() const {
+    __device__ void flush(unsigned ledger_start) const {
 #pragma unroll
         for (int entry = 0; entry < ENTRIES; ++entry)
             if (ledger[entry] != 0.0f)
-                atomicAdd(sums + entry, u64(__float2ll_rn(ledger[entry] * float(QUANTA_PER_RAY))));
+                atomicAdd(sums + entry + (entry < FIELD_ENTRIES ? ledger_start : 0),
+                          u64(__float2ll_rn(ledger[entry] * float(QUANTA_PER_RAY))));
     }
 };
 
@@ -30,7 +31,12 @@ __device__ inline int bin_at(float row, float column, const Grid& grid) {
     return within_rows * grid.columns + within_columns;
 }
 
-__device__ inline int polar_bin(float ring, float x, float y, const Grid& grid) {
+// The angle of (x, y) from +x toward +y, from 0 to 1 turns.
+__device__ inline float turns_of(float x, float y) {
     const float turns = atan2f(y, x) * 0.159154943f;
-    return bin_at(ring, (turns < 0.0f ? turns + 1.0f : turns) * float(grid.columns), grid);
+    return turns < 0.0f ? turns + 1.0f : turns;
+}
+
+__device__ inline int polar_bin(float ring, float x, float y, const Grid& grid) {
+    return bin_at(ring, turns_of(x, y) * float(grid.columns), grid);
 }

@@ -4,27 +4,32 @@
 // layout.py in front of this. No double, no shared memory and no warp intrinsics: the tests run it on a host.
 #include "aperture.cuh"
 #include "beam.cuh"
+#include "cylinder.cuh"
 #include "mirror.cuh"
 #include "occlusion.cuh"
 #include "window.cuh"
 
 constexpr unsigned WARP = 32;
 
-__device__ inline void trace_ray(const Setup& setup, const Panel* facet, Occluders occluders, const Slot* slots,
-                                 const Shares* shares, const Random& random, Tally& tally) {
+__device__ inline void trace_ray(const Setup& setup, const Panel* facet, Occluders occluders, const float* sunshape,
+                                 const Slot* slots, const Shares* shares, const Random& random, Tally& tally) {
+    constexpr bool is_cylinder = OUTLINE == Outline::CYLINDER;
     tally.enter(Entry::AVAILABLE, 1.0f);
     Ray ray;
     float distance = 0.0f;
     if (HAS_FIELD) {
         Vec3 to_sun;
-        ray = leave_mirror(*facet, setup.field, random, to_sun, tally);
+        ray = leave_mirror(*facet, setup.field, sunshape, random, to_sun, tally);
         if (is_shaded(ray, to_sun, *facet, occluders, tally)) return;
-        absorb_in_mirror(ray, facet->reflectance, tally);
-        distance = measure_flight(ray);
+        dim(ray, facet->reflectance, Entry::MIRROR, tally);
+        if (SPECULARITY_SHAPE != Shape::NONE) blur(ray, *facet, setup.field, random);
+        distance = is_cylinder ? measure_flight_to_cylinder(ray, setup.aperture) : measure_flight(ray);
         if (is_blocked(ray, distance, *facet, occluders, tally)) return;
+        if (HAS_ATTENUATION) dim(ray, facet->air_transmittance, Entry::ATTENUATION, tally);
     } else {
         ray = leave_beam(setup.beam, setup.aperture, random);
     }
+    if (is_cylinder) return land_on_cylinder(ray, distance, setup.aperture_grid, tally);
     if (!cross_aperture(ray, distance, setup.aperture, setup.aperture_grid, tally)) return;
     if (HAS_WINDOW) cross_window(ray, choose_wavelength(slots, random), setup.window, shares, random, tally);
 }
@@ -33,8 +38,8 @@ __device__ inline void trace_ray(const Setup& setup, const Panel* facet, Occlude
 // Six blocks on a multiprocessor leave a thread 80 registers.
 extern "C" __launch_bounds__(BLOCK_THREADS, 6) __global__ void trace_rays(
     const Setup setup, const Batch batch, const Panel* __restrict__ panels, const int* __restrict__ occluders,
-    const Slot* __restrict__ slots, const Shares* __restrict__ shares, u64* replicas, int replica_count,
-    int tally_size) {
+    const float* __restrict__ sunshape, const Slot* __restrict__ slots, const Shares* __restrict__ shares,
+    u64* replicas, int replica_count, int tally_size) {
     const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
     const unsigned warp = thread / WARP, warps = gridDim.x * blockDim.x / WARP;
     const u64 first_packet = batch.first_ray / PACKET_RAYS;
@@ -50,9 +55,9 @@ extern "C" __launch_bounds__(BLOCK_THREADS, 6) __global__ void trace_rays(
         for (random.ray = thread % WARP; random.ray < PACKET_RAYS; random.ray += WARP) {
             const u64 index = packet * PACKET_RAYS + random.ray;
             if (index >= batch.first_ray && index < batch.end_ray)
-                trace_ray(setup, facet, {panels, occluders}, slots, shares, random, tally);
+                trace_ray(setup, facet, {panels, occluders}, sunshape, slots, shares, random, tally);
         }
-        tally.flush();
+        tally.flush(HAS_FIELD ? facet->ledger_start : 0);
     }
 }
 

@@ -11,15 +11,20 @@ from raytrace.errors import InputError
 
 if TYPE_CHECKING:
     from raytrace.engine.driver import trace
-    from raytrace.results.hdf5 import load_result, save_result
+    from raytrace.results.annual import AnnualResult
+    from raytrace.results.hdf5 import load_annual, load_result, save_result
     from raytrace.results.result import Result
     from raytrace.scene.loading import Scene, load_scene
+    from raytrace.studies.annual import annual
 
 __all__ = [
+    "AnnualResult",
     "InputError",
     "Result",
     "Scene",
     "__version__",
+    "annual",
+    "load_annual",
     "load_result",
     "load_scene",
     "save_result",
@@ -28,8 +33,11 @@ __all__ = [
 
 # Imported on first use, so that `raytrace --help` waits for neither NumPy nor numba.
 _HOMES = {
+    "AnnualResult": "raytrace.results.annual",
     "Result": "raytrace.results.result",
     "Scene": "raytrace.scene.loading",
+    "annual": "raytrace.studies.annual",
+    "load_annual": "raytrace.results.hdf5",
     "load_result": "raytrace.results.hdf5",
     "load_scene": "raytrace.scene.loading",
     "save_result": "raytrace.results.hdf5",

@@ -11,6 +11,9 @@ Integers: TypeAlias = NDArray[np.int64]
 Table: TypeAlias = Mapping[str, NDArray[Any]]
 """Columns of equal length, by name."""
 
+GOLDEN = (5**0.5 - 1) / 2
+"""Its multiples fall in step with no period."""
+
 
 def unit(vectors: Array) -> Array:
     """Vectors along the last axis, scaled to length 1."""

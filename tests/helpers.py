@@ -70,5 +70,22 @@ def equinox_sun(solar_hour, latitude_deg=34.962276):
 
 
 def write_layout(path, rows, header="x,y,z"):
-    path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]))
+    path.write_text("\n".join([header, *(",".join(map(str, row)) for row in rows)]), encoding="utf-8")
     return str(path)
+
+
+def one_small_mirror(tmp_path, keys):
+    """It catches 10 W, and lies 100 m under a downward aperture, with the sun overhead."""
+    return field_scene(
+        {
+            "field.layout": write_layout(tmp_path / "one.csv", [(0, 0, 0)]),
+            "field.facets": [1, 1],
+            "field.heliostat_size_m": [0.1, 0.1],
+            "field.pivot_offset_m": 0,
+            "field.reflectance": 1,
+            "field.tower": None,
+            "sun.elevation_deg": 90,
+            "aperture": {"center_m": [0, 0, 100], "tilt_deg": 90, "radius_m": 5},
+            "window": None,
+        }
+    ).replace(keys)

@@ -49,7 +49,7 @@ tallies = [backend.CpuBackend(plan).trace(77, 100_003) for plan in plans]
 pickle.dump((tallies, *backend.trace_kernel.inspect_asm().values()), sys.stdout.buffer)
 """
 ARITHMETIC_STAGES = "leave_mirror draw_deviations shade block leave_beam cross_aperture _map"
-ARITHMETIC_STAGES += " _reach_surface _reflect _find_bins _divide"
+ARITHMETIC_STAGES += " _reach_surface _reflect _find_bins _divide blur dim measure_flight_to_cylinder land_on_cylinder"
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")

@@ -65,7 +65,7 @@ def steps_apart(binned, difference):
     if min(values.max(), -values.min()) < A_THOUSANDTH:
         return 0
     steps = np.abs(np.subtract(*np.transpose(np.unravel_index([values.argmax(), values.argmin()], shape))))
-    if "radius" in binned.edges:
+    if {"radius", "azimuth"} & set(binned.edges):
         steps[1] = min(steps[1], shape[1] - steps[1])
     return steps.max()
 
@@ -100,6 +100,11 @@ def test_backends_agree_on_a_whole_run(gpu, case):
     assert (cuda.backend, cuda.rays) == ("cuda", 500_003)
     for name, estimate in cpu.power_w.items():
         assert cuda.power_w[name] == pytest.approx(estimate, abs=2e-5 * cpu.power_w["available"].value)
+    if cpu.heliostats:
+        one_ray = cpu.power_w["available"].value / cpu.rays
+        assert np.array_equal(cuda.heliostats.rays, cpu.heliostats.rays)
+        for name, (value, _) in cpu.heliostats.power_w.items():
+            assert cuda.heliostats.power_w[name].value == pytest.approx(value, abs=3 * one_ray)
     for name, flux_map in cpu.maps.items():
         assert np.sum(np.abs(cuda.maps[name].flux - flux_map.flux) * flux_map.area) < 1e-3 * np.sum(
             flux_map.flux * flux_map.area
@@ -147,7 +152,7 @@ def test_auto_leaves_a_faulty_gpu_and_cuda_never_does(host_gpu, monkeypatch, cap
     def faulty_source(plan):
         if fault == "no compiler":
             raise RuntimeError("NVRTC is missing")
-        return kernel_source(plan).replace("ray.power *= reflectance;", "")
+        return kernel_source(plan).replace("ray.power *= share;", "")
 
     monkeypatch.setattr(launcher, "kernel_source", faulty_source)
     scene = field_scene({"run.rays": 1e4})

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from benchmarks.scalar_field import mirrors_of, pointing
-from tests.helpers import field_scene
+from tests.helpers import field_scene, write_layout
 
 
 def lines_of(path):
@@ -37,10 +37,26 @@ def test_every_facet_and_the_aperture_stand_where_the_scalar_tracer_puts_them(cl
     assert np.array(lines[2][1:4], float) / 10_000 == pytest.approx(pointing(230, 55.04))
 
 
+def test_sunshape_errors_reflectances_and_cylinder_are_carried_over(cli):
+    write_layout(Path("two.csv"), [(0, 200, 0, 0.9), (200, 0, 0, 0.8)], "x,y,z,reflectance")
+    keys = [f"field.layout={Path('two.csv').absolute()}", "field.reflectance=layout", "field.groups=[]"]
+    status, out, _ = cli("export", "surround", "--to", "stinput", *(f"--set={key}" for key in keys))
+    assert status == 0 and "tower's shadow is left out" in out and "attenuation is left out" in out
+    lines = lines_of("surround.stinput")
+    assert lines[1][4] == "d" and float(lines[3 + int(lines[3][1])][0]) == 43.6
+    fronts = [line for line in lines if line[0] == "OPTICAL"][::2]
+    assert [float(front[5]) for front in fronts] == [0.8, 0.9, 0]
+    assert float(fronts[0][7]) == pytest.approx(np.hypot(1.3, 0.65))
+    center, axes = placing(lines[-1])
+    assert center + axes[2] / float(lines[-1][18]) == pytest.approx([0, 0, 160], abs=1e-6)
+    assert abs(axes[1, 2]) == pytest.approx(1) and lines[-1][8:12] == ["l", "0", "0", "16"]
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
         ("beam --to stinput", "[field]"),
+        ("surround --to stinput --set field.slope_error_shape=pillbox", "one shape"),
         ("demo --to zemax", "--to stinput"),
         ("demo --to stinput --set sun.elevation_deg=-3", "below the horizon"),
     ],

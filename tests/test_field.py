@@ -12,7 +12,16 @@ from raytrace.engine.plan import make_plan
 from raytrace.heliostats import neighbours
 from raytrace.heliostats.tracking import track
 from raytrace.scene.sky import direction
-from tests.helpers import assert_agrees, assert_maps_agree, equinox_sun, field_scene, on_cpu, window, write_layout
+from tests.helpers import (
+    assert_agrees,
+    assert_maps_agree,
+    equinox_sun,
+    field_scene,
+    on_cpu,
+    one_small_mirror,
+    window,
+    write_layout,
+)
 
 LOW_SUN = {"sun.azimuth_deg": 255, "sun.elevation_deg": 8}
 
@@ -28,7 +37,7 @@ LOW_SUN = {"sun.azimuth_deg": 255, "sun.elevation_deg": 8}
     ],
 )
 def test_ledger_and_map_agree_with_the_scalar_tracer(keys):
-    scene = field_scene(keys | {"maps.aperture": {"grid": "cartesian", "bins": [20, 20]}})
+    scene = field_scene(keys | {"field.tower": None, "maps.aperture": {"grid": "cartesian", "bins": [20, 20]}})
     ours, theirs = on_cpu(scene), ScalarTracer(scene, bins=20).trace(2_000_000)
     for name, expected in theirs.power_w.items():
         assert_agrees(ours.power_w[name], expected, expected_stderr=theirs.stderr_w[name])
@@ -45,22 +54,6 @@ def test_domes_quadrants_agree_with_the_scalar_tracer():
         flux_map, expected = ours.maps[name], by_y_and_x[[1, 1, 0, 0], [1, 0, 0, 1]]
         estimate = flux_map.flux * flux_map.area, flux_map.stderr * flux_map.area
         assert_agrees(estimate, expected, expected_stderr=np.sqrt(expected * theirs.watts_per_ray))
-
-
-def one_small_mirror(tmp_path, keys):
-    """It lies 100 m under a downward aperture, with the sun overhead."""
-    return field_scene(
-        {
-            "field.layout": write_layout(tmp_path / "one.csv", [(0, 0, 0)]),
-            "field.facets": [1, 1],
-            "field.heliostat_size_m": [0.1, 0.1],
-            "field.pivot_offset_m": 0,
-            "field.reflectance": 1,
-            "sun.elevation_deg": 90,
-            "aperture": {"center_m": [0, 0, 100], "tilt_deg": 90, "radius_m": 5},
-            "window": None,
-        }
-    ).replace(keys)
 
 
 def test_slope_error_is_per_axis_and_doubles_on_reflection(tmp_path):
@@ -117,33 +110,35 @@ def hillside(tmp_path, keys):
         {"sun.azimuth_deg": 95, "sun.elevation_deg": 0.5},
         {"sun.azimuth_deg": 200, "sun.elevation_deg": 15, "sun.half_angle_mrad": 80, "field.slope_error_mrad": 10},
         {"sun.azimuth_deg": 20, "sun.elevation_deg": 10, "field.focal_length_m": 12},
+        {"sun.elevation_deg": 25, "sun.shape": "buie", "sun.csr": 0.6, "field.specularity_mrad": 30},
+        {"sun.elevation_deg": 12, "field.tracking_error_mrad": 20, "field.tower.radius_m": 9, "field.canting": "none"},
     ],
 )
 def test_occluder_lists_give_what_brute_force_gives(tmp_path, monkeypatch, keys, paired_below):
     monkeypatch.setattr(neighbours, "_FEW_ENOUGH_TO_PAIR_ALL", paired_below)
     plan = make_plan(hillside(tmp_path, keys))
     panels, owners = plan.tables.panels.copy(), np.arange(plan.facet_count) // 4
-    everyone = np.array([np.flatnonzero(owners != owner) for owner in owners], np.int32)
-    starts = 2 * everyone.shape[1] * np.arange(len(panels))
-    fill(panels, first_shader=starts, first_blocker=starts + everyone.shape[1], end=starts + 2 * everyone.shape[1])
-    brute = dataclasses.replace(
-        plan, tables=plan.tables._replace(panels=panels, occluders=np.tile(everyone, 2).ravel())
-    )
+    walls = np.arange(plan.facet_count, len(panels))
+    everyone = np.array([np.r_[walls, *[np.flatnonzero(owners != owner)] * 2] for owner in owners], np.int32)
+    ends = everyone.shape[1] * np.arange(1, plan.facet_count + 1)
+    fill(panels[: plan.facet_count], first_shader=ends - ends[0], first_blocker=ends - (len(owners) - 4), end=ends)
+    brute = dataclasses.replace(plan, tables=plan.tables._replace(panels=panels, occluders=everyone.ravel()))
     listed, exhaustive = (CpuBackend(each).trace(0, 500_000) for each in (plan, brute))
     assert listed[Entry.SHADING] > 0 and listed[Entry.BLOCKING] > 0
-    assert len(plan.tables.occluders) < everyone.size
+    assert len(plan.tables.occluders) < everyone.size / 2
     # The order of a list changes only the rounding of a packet's float32 sum: far less than one ray.
     assert listed == pytest.approx(exhaustive, abs=1e5)
 
 
 def test_plant_mirrored_into_the_south_gives_the_same_power():
-    north = field_scene({"sun.time": "2013-06-21T09:30:00", "sun.clock": "solar", "window": None})
+    north = field_scene({"sun.time": "2013-12-21T09:30:00", "sun.clock": "solar", "window": None})
     rows = [row.model_dump() | {"y_m": -row.y_m} for row in north.field.rows]
     south = north.replace(
         {
             "field.rows": rows,
+            "field.tower.center_m": [0, -north.field.tower.center_m[1]],
             "site.latitude_deg": -north.site.latitude_deg,
-            "sun.time": "2013-12-21T09:30:00",
+            "sun.time": "2013-06-21T09:30:00",
             "aperture": {"center_m": [0, -7.5, 60], "azimuth_deg": 180},
         }
     )

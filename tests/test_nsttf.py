@@ -14,7 +14,7 @@ ONE_PIECE = {"field.facets": [1, 1]}
 def reference(request):
     """The references were traced on the survey. The preset needs no outside file, and must meet them too."""
     layout = {"field.layout": str(public_data(SURVEY))} if request.param == "survey" else {}
-    return layout | {"field.pivot_offset_m": 0, "run.rays": 1e7}
+    return layout | {"field.pivot_offset_m": 0, "field.tower": None, "run.rays": 1e7}
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 import raytrace
 from raytrace import bundled
 from raytrace.heliostats.layout import heliostats_of
-from raytrace.scene.loading import notes_on
+from raytrace.heliostats.notes import notes_on
 from tests.helpers import beam_scene, field_scene, on_cpu, window, write_layout
 
 
@@ -44,6 +44,27 @@ from tests.helpers import beam_scene, field_scene, on_cpu, window, write_layout
         ({"field.facet_gaps_m": [[0.1, 0.1], 0]}, "Give one number, or 4"),
         ({"field.focal_length_m": 2}, "at least the mirror's diagonal"),
         ({"field.aim_m": [4.87, 57.93, 4]}, "from its aim point"),
+        ({"sun.shape": "gaussian"}, "needs sigma_mrad"),
+        ({"sun.csr": 0.1}, 'no effect with shape = "pillbox"'),
+        ({"sun.shape": "bui"}, "Use point, pillbox, gaussian, buie, or the path"),
+        ({"sun.shape": "buie", "sun.csr": 2}, "Use at most 0.7"),
+        ({"field.specularity_shape": "pillbox"}, "no effect without specularity_mrad"),
+        ({"field.focal_length_m": "layout"}, "no layout file has that column"),
+        ({"field.reflectance": 91}, "from 0 to 1"),
+        ({"field.canting": "noon"}, "Use 'on-axis' or 'none'"),
+        ({"field.canting": {}}, "needs either range_m or a place of the sun"),
+        ({"field.canting.rang_m": 80}, "Did you mean range_m?"),
+        ({"field.canting.time": "2013-03-21T02:00:00-07:00"}, "below the horizon"),
+        ({"field.attenuation": "foggy"}, "Use 'clear' or 'hazy'"),
+        ({"field.attenuation": [0.68, 10.5]}, "Give the lost share as a polynomial in km"),
+        ({"field.tower.hieght_m": 3}, "Did you mean height_m?"),
+        ({"field.groups": [{"name": "a", "x_m": [500, 600]}]}, "holds no heliostat"),
+        ({"field.groups": [{"name": "a"}, {"name": "a"}]}, "two groups named"),
+        ({"field.groups": [{"name": "a", "heliostats": [219]}]}, "no heliostat's name"),
+        ({"field.groups": [{"name": "a", "x": [0, 1]}]}, "field.groups[0].x is not a known key"),
+        ({"field.radial_stagger": {"count": 9, "inner_radius_m": 5, "aim_height_m": 60}}, "at least 9.32"),
+        ({"aperture.height_m": 3}, 'no effect without shape = "cylinder"'),
+        ({"aperture.shape": "cylinder", "aperture.height_m": 3}, "needs a flat aperture"),
         ({"field": None}, "Add a [field] or a [beam]"),
         ({"beam.power_w": 1}, "both a [field] and a [beam]"),
         ({"maps.window.bins": [2000, 2000]}, "Use at most 1,000,000"),
@@ -105,6 +126,7 @@ def test_paths_are_relative_to_the_scene(tmp_path):
     [
         b"1,50,2\n-9,60,3\n",
         b"\xef\xbb\xbfX, Y, Z\r\n1, 50, 2\r\n-9, 60, 3,\r\n,,\r\n",
+        b"Loc. X,Loc. Y,Loc. Z\n[m],[m],[m]\n1,50,2\n-9,60,3",
         b"# surveyed\nZ (m);Y (m);X (m)\n2;50;1\n3;60;-9",
         "x\ty\tz\n1\t50\t2\n-9\t60\t3".encode("utf-16"),
     ],
@@ -123,6 +145,9 @@ def test_layout_is_read_as_people_save_it(tmp_path, contents):
         (b"x,y\n1,2", "no column z"),
         (b"x,y,z\n1,50,2\n1,nan,2", "line 3: y is 'nan'"),
         (b"x,y,z\n1,5,50,2,2,0", "point for decimals"),
+        (b"x,y,z\nft,ft,ft\n1,50,2", "not in metres"),
+        (b"x,y,z,aim_x\n1,50,2,0", "no column aim_y"),
+        (b"x,y,z,reflectance\n1,50,2,91", "line 2: reflectance is 91"),
         (b"7,1,50,2", "no header"),
         (b"x,y,z\n\xff\x00", "not UTF-8"),
     ],

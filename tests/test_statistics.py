@@ -112,7 +112,7 @@ def test_exactly_the_rays_asked_for_are_traced(rays):
     assert result.power_w["available"] == (1, 0)
 
 
-@pytest.mark.parametrize("rays", [32, 63, 16_383, 16_384, 50_000, 45_000_000, 10**8, 10**12 + 1])
+@pytest.mark.parametrize("rays", [32, 63, 8191, 8192, 16_383, 16_384, 50_000, 45_000_000, 10**8, 10**12 + 1])
 @pytest.mark.parametrize("facets", [0, 1, 5450, 5_000_000])
 def test_batches_are_many_and_share_no_packet(rays, facets):
     first, count = np.array(list(cut(rays, facets))).T

@@ -11,10 +11,12 @@ if TYPE_CHECKING:
 
 def check(scene_name: SceneName, assignments: Assignments = None, as_json: AsJson = False) -> None:
     """Validate a scene and say what was understood. Nothing is traced."""
-    from raytrace.scene.loading import notes_on
+    from raytrace.heliostats.notes import notes_on
 
     scene = scene_from(scene_name, assignments)
     facts, notes = _facts(scene), notes_on(scene)
+    if scene.field and not scene.sun.is_placed:
+        notes.append("The sun has no place, so this scene serves `raytrace annual` only.")
     settings = scene.model_dump(mode="json", exclude_none=True)
     if as_json:
         print(json.dumps(facts | {"notes": notes, "settings": settings}))
@@ -29,15 +31,23 @@ def check(scene_name: SceneName, assignments: Assignments = None, as_json: AsJso
 
 
 def _facts(scene: "Scene") -> dict[str, Any]:
+    from raytrace.heliostats.air import air_transmittances
+    from raytrace.heliostats.groups import groups_of
     from raytrace.heliostats.layout import heliostats_of
-    from raytrace.scene.loading import sunlight_of
+    from raytrace.scene.loading import sunlight_of, tables_of
 
     heliostats = heliostats_of(scene) if scene.field else None
-    sun = sunlight_of(scene) if scene.field else None
+    sun = sunlight_of(scene) if scene.field and scene.sun.is_placed else None
+    air = air_transmittances(heliostats.design, heliostats.slant_ranges_m) if heliostats else None
     return {
         "heliostats": len(heliostats) if heliostats else 0,
         "mirror_area_m2": heliostats.mirror_area_m2 if heliostats else 0.0,
         "field_centroid_m": heliostats.pivots_m.mean(axis=0).tolist() if heliostats else None,
+        "layout_columns": list(tables_of(scene).get("field.layout", ())) or None,
+        "groups": {name: len(each) for name, each in groups_of(scene, heliostats).items()} or None
+        if heliostats
+        else None,
+        "air_transmittance": None if air is None else float(air.mean()),
         "sun_azimuth_deg": sun and sun.azimuth_deg,
         "sun_elevation_deg": sun and sun.elevation_deg,
         "dni_w_m2": sun and sun.dni_w_m2,
@@ -46,7 +56,11 @@ def _facts(scene: "Scene") -> dict[str, Any]:
 
 def _shown(value: Any) -> str:
     if isinstance(value, list):
-        return f"{len(value)} entries" if len(value) > 4 else f"[{', '.join(map(_shown, value))}]"
+        return (
+            f"{len(value)} entries"
+            if len(value) > 4 and not isinstance(value[0], str)
+            else f"[{', '.join(map(_shown, value))}]"
+        )
     if isinstance(value, dict):
         return f"{{{', '.join(f'{key} = {_shown(part)}' for key, part in value.items())}}}"
     return f"{round(value, 6) + 0.0:.10g}" if isinstance(value, float) else str(value)

@@ -1,8 +1,12 @@
 """Progress and figures, as a terminal shows them."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from raytrace.results.result import Breakdown
 
 _FIRST_CROSSINGS = {"aperture": "window_absorbed"}
 """An entry that is no loss of its own, and the entry whose presence shows that something lies behind it."""
@@ -48,6 +52,20 @@ def ledger_table(ledger: Mapping[str, tuple[float, float]], unit: str) -> str:
         label = name if name == "available" or passes_on else f"  {name}"
         lines.append(f"{label:22}{value / scale:14,.3f}{stderr / scale:12,.3f}{value / (available or 1):11.3%}")
     lines.append(f"{'sum of indented':22}{terminal / scale:14,.3f}{'':12}{terminal / (available or 1):11.3%}")
+    return "\n".join(lines)
+
+
+def breakdown_table(parts: "Breakdown", title: str, rows: Iterable[int]) -> str:
+    """Power through the aperture, and the efficiencies in percent."""
+    lines = [
+        f"{title:16}{'count':>7}{'aperture kW':>14}{'std error':>11}"
+        + "".join(f"{name:>12}" for name in parts.efficiency)
+    ]
+    for row in rows:
+        value, stderr = parts.power_w["aperture"].at(row)
+        name = "".join(letter if letter.isprintable() else "?" for letter in parts.names[row])
+        shares = "".join(f"{each.value[row]:12.2%}" for each in parts.efficiency.values())
+        lines.append(f"{name:16}{parts.counts[row]:7,}{value / 1000:14,.3f}{stderr / 1000:11,.3f}{shares}")
     return "\n".join(lines)
 
 

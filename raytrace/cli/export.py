@@ -25,7 +25,7 @@ def export(
 
     scene = scene_from(scene_name, assignments)
     output = output or Path(f"{Path(scene_name).stem}.stinput")
-    check_outputs(scene, scene_name, output)
+    check_outputs(scene, [scene_name], output)
     text = stinput(scene)
     with replacing(output) as draft:
         draft.write_text(text, encoding="ascii")

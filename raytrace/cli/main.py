@@ -7,16 +7,20 @@ from typing import Annotated
 import typer
 
 from raytrace._version import __version__
+from raytrace.cli.annual import annual
 from raytrace.cli.check import check
 from raytrace.cli.doctor import doctor
 from raytrace.cli.export import export
+from raytrace.cli.field import field
 from raytrace.cli.listing import listing
 from raytrace.cli.run import run
 from raytrace.errors import InputError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(run)
+app.command()(annual)
 app.command()(check)
+app.command()(field)
 app.command()(export)
 app.command("list")(listing)
 app.command()(doctor)

@@ -1,6 +1,7 @@
 """The arguments that several commands share."""
 
 import tomllib
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,6 +12,13 @@ from raytrace.errors import InputError
 if TYPE_CHECKING:
     from raytrace.scene.loading import Scene
 
+
+def picture(path: Path | None) -> Path | None:
+    if path is not None and path.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"Cannot tell what kind of picture {path} should be. End its name in .png, .pdf or .svg.")
+    return path
+
+
 SceneName = Annotated[
     str, typer.Argument(metavar="SCENE", help="A TOML file, a bundled example, or a result (.h5) to repeat.")
 ]
@@ -19,6 +27,10 @@ Assignments = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Override a scene key, as in window.thickness_mm=40."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of a table.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", metavar="FILE.h5", help="[default: after the scene, here]")
+]
+MapsPicture = Annotated[Path | None, typer.Option(metavar="FILE.png", callback=picture, help="Draw the maps too.")]
 Rays = Annotated[str | None, typer.Option(metavar="N", help="How many rays, as in 2e8. [default: the scene's]")]
 Seed = Annotated[int | None, typer.Option(metavar="N", help="Of the random numbers. [default: the scene's]")]
 BackendName = Annotated[str, typer.Option(metavar="auto|cpu|cuda", help="auto takes a GPU that passes its check.")]
@@ -33,16 +45,18 @@ def scene_from(name: str, assignments: list[str] | None, rays: str | None = None
         if value is not None and overrides.setdefault(key, value) is not value:
             raise InputError(f"--{key.removeprefix('run.')} and --set {key} are both given. Keep one.")
     if Path(name).suffix in (".h5", ".hdf5"):
-        return raytrace.load_result(name).scene.replace(overrides)
+        from raytrace.results.hdf5 import stored_scene
+
+        return stored_scene(name).replace(overrides)
     return raytrace.load_scene(name, overrides)
 
 
-def check_outputs(scene: "Scene", scene_name: str, *outputs: Path | None) -> None:
+def check_outputs(scene: "Scene", inputs: Iterable[str | Path | None], *outputs: Path | None) -> None:
     """Refuse, before any work, outputs that cannot be written or that would replace an input or each other."""
     from raytrace.files import require_writable
     from raytrace.scene.loading import files_of
 
-    taken = {path.resolve() for path in [Path(scene_name), *files_of(scene)]}
+    taken = {Path(path).resolve() for path in [*inputs, *files_of(scene)] if path}
     for output in filter(None, outputs):
         require_writable(output)
         if output.resolve() in taken:

@@ -2,16 +2,16 @@
 
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Any
 
 import raytrace
-from raytrace.cli.display import ledger_table, progress_bar, with_error
+from raytrace.cli.display import breakdown_table, ledger_table, progress_bar, with_error
 from raytrace.cli.options import (
     AsJson,
     Assignments,
     BackendName,
+    MapsPicture,
+    Output,
     Rays,
     SceneName,
     Seed,
@@ -19,6 +19,8 @@ from raytrace.cli.options import (
     check_outputs,
     scene_from,
 )
+from raytrace.cli.plain import by_name, plain
+from raytrace.cli.saving import save_with_maps, say_written
 
 if TYPE_CHECKING:
     from raytrace.results.result import Result
@@ -28,11 +30,8 @@ _PEAKS = {"aperture": "Peak flux on the aperture", "window_absorbed": "Peak abso
 
 def run(
     scene_name: SceneName,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE.h5", help="[default: the scene's name, here]"),
-    ] = None,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE.png", help="Draw the maps too.")] = None,
+    output: Output = None,
+    plot: MapsPicture = None,
     rays: Rays = None,
     seed: Seed = None,
     backend: BackendName = "auto",
@@ -43,24 +42,14 @@ def run(
     """Trace a scene, print its power ledger and write its maps."""
     scene = scene_from(scene_name, assignments, rays, seed)
     output = output or Path(f"{Path(scene_name).stem}.h5")
-    check_outputs(scene, scene_name, output, plot)
-    if plot:
-        from raytrace.report.pictures import require_picture_format
-
-        require_picture_format(plot)
-
+    check_outputs(scene, [scene_name], output, plot)
     with progress_bar("Tracing") as progress:
         result = raytrace.trace(scene, backend=backend, threads=threads, progress=progress)
     # Printed first: if the disk has filled meanwhile, the totals at least are not lost.
     print(json.dumps(_summary(result, output)) if as_json else _table(result))
-    raytrace.save_result(result, output)
-    if plot:
-        from raytrace.report.maps import draw_maps
-        from raytrace.report.pictures import save_picture
-
-        save_picture(draw_maps(result), plot)
+    save_with_maps(result, output, plot)
     if not as_json:
-        print(f"Wrote {output}" + (f" and {plot}" if plot else ""))
+        say_written(output, plot)
 
 
 def _summary(result: "Result", output: Path) -> dict[str, Any]:
@@ -68,8 +57,9 @@ def _summary(result: "Result", output: Path) -> dict[str, Any]:
         "rays": result.rays,
         "backend": result.backend,
         "trace_seconds": result.trace_seconds,
-        "power_w": {name: estimate._asdict() for name, estimate in result.power_w.items()},
-        "peak_flux_w_m2": {name: flux_map.peak._asdict() for name, flux_map in result.maps.items()},
+        "power_w": plain(result.power_w),
+        "peak_flux_w_m2": plain({name: flux_map.peak for name, flux_map in result.maps.items()}),
+        "groups": by_name(result.groups),
         "notes": result.notes,
         "output": str(output),
     }
@@ -77,6 +67,8 @@ def _summary(result: "Result", output: Path) -> dict[str, Any]:
 
 def _table(result: "Result") -> str:
     lines = [ledger_table(result.power_w, "W"), ""]
+    if result.groups:
+        lines += [breakdown_table(result.groups, "group", range(len(result.groups.names))), ""]
     lines += [
         f"{label}: {with_error(*result.maps[name].peak, 'W/m2')}"
         for name, label in _PEAKS.items()

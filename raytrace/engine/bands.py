@@ -1,5 +1,7 @@
 """The spectrum and the glass, as the tables that the kernels read."""
 
+import pickle
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +30,16 @@ class Bands(NamedTuple):
 
 
 def tabulate_bands(spectrum: Table, material: Table, thickness_mm: float) -> Bands:
+    """The last answer is kept: it costs as much as a small trace, and a study asks for it again and again."""
+    return _remembered(pickle.dumps((spectrum, material, thickness_mm)))
+
+
+@lru_cache(maxsize=1)
+def _remembered(arguments: bytes) -> Bands:
+    return _tabulate(*pickle.loads(arguments))
+
+
+def _tabulate(spectrum: Table, material: Table, thickness_mm: float) -> Bands:
     edges_um, wavelength_um, power = _sample(spectrum)
     steps = max(_TABLE_ENTRIES // len(power), _FEWEST_ANGLE_STEPS)
     cosines = np.maximum(1 - np.arange(steps + 2) / steps, 0)

@@ -2,23 +2,25 @@
 
 import logging
 import time
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Callable
 
 from raytrace._version import __version__
-from raytrace.arrays import Integers
 from raytrace.engine.backends import Backend, check_choice, choose_backend
-from raytrace.engine.batches import Span, cut
+from raytrace.engine.batches import cut
+from raytrace.engine.breakdown import BreakdownMoments
 from raytrace.engine.compiling import announcing_compilation
 from raytrace.engine.moments import Moments
 from raytrace.engine.plan import Plan, make_plan
+from raytrace.engine.pool import in_order
+from raytrace.heliostats.notes import notes_on
 from raytrace.results.result import Estimate, FluxMap, Histogram, Result
-from raytrace.scene.loading import Scene, notes_on
+from raytrace.scene.loading import Scene
 
 log = logging.getLogger(__name__)
 
 Progress = Callable[[int, int], None]
+_WORTH_THREADS = 1_000_000
+"""With fewer rays, handing a batch to a thread takes longer than tracing it."""
 
 
 def trace(
@@ -39,23 +41,18 @@ def trace(
     notes = notes_on(scene)
     for note in notes:
         log.warning(note)
-    started = time.perf_counter()
-    moments = run(plan, tracer, scene.run.rays, progress)
+    started, parts = time.perf_counter(), BreakdownMoments(plan)
+    moments = run(plan, tracer, scene.run.rays, progress, parts)
     seconds = time.perf_counter() - started
 
-    power, stderr = moments.mean * plan.power_w, moments.stderr * plan.power_w
-    maps, histograms = {}, {}
-    for name, (place, edges, area) in plan.binned.items():
-        if area is None:
-            histograms[name] = Histogram(power[place], stderr[place], edges)
-        else:
-            flux, flux_stderr = (values[place].reshape(area.shape) / area for values in (power, stderr))
-            maps[name] = FluxMap(flux, flux_stderr, area, edges)
+    power_w, maps, histograms = read_off(plan, moments)
     return Result(
         scene=scene,
-        power_w={entry.name.lower(): Estimate(float(power[entry]), float(stderr[entry])) for entry in plan.entries},
+        power_w=power_w,
         maps=maps,
         histograms=histograms,
+        heliostats=parts.heliostats(),
+        groups=parts.groups(),
         rays=moments.rays,
         batches=moments.batches,
         backend=tracer.name,
@@ -65,31 +62,34 @@ def trace(
     )
 
 
-def run(plan: Plan, backend: Backend, rays: int, progress: Progress | None = None) -> Moments:
+def run(
+    plan: Plan, backend: Backend, rays: int, progress: Progress | None = None, parts: BreakdownMoments | None = None
+) -> Moments:
     """Trace a budget. A source with no power needs no rays."""
-    moments = Moments(plan.tally_size)
+    moments = Moments(plan.ledgers_start)
     if plan.power_w == 0:
         return moments
     if progress:
         progress(0, rays)
-    for span, tally in _tallies_in_order(backend, cut(rays, plan.facet_count)):
-        moments.add(tally, span.rays)
+    workers = backend.workers if rays >= _WORTH_THREADS else 1
+    for span, tally in in_order(lambda span: backend.trace(*span), cut(rays, plan.facet_count), workers):
+        moments.add(tally[: plan.ledgers_start], span.rays)
+        if parts:
+            parts.add(tally)
         if progress:
             progress(moments.rays, rays)
     return moments
 
 
-def _tallies_in_order(backend: Backend, spans: Iterable[Span]) -> Iterator[tuple[Span, Integers]]:
-    """Only a few batches are in flight at once, so memory does not grow with the budget."""
-    pool = ThreadPoolExecutor(backend.workers)
-    in_flight: deque[tuple[Span, Future[Integers]]] = deque()
-    try:
-        for span in spans:
-            in_flight.append((span, pool.submit(backend.trace, *span)))
-            if len(in_flight) > 2 * backend.workers:
-                oldest, tally = in_flight.popleft()
-                yield oldest, tally.result()
-        for span, tally in in_flight:
-            yield span, tally.result()
-    finally:
-        pool.shutdown(cancel_futures=True)
+def read_off(plan: Plan, moments: Moments) -> tuple[dict[str, Estimate], dict[str, FluxMap], dict[str, Histogram]]:
+    """The ledger, the maps and the histograms, in watts."""
+    power, stderr = moments.mean * plan.power_w, moments.stderr * plan.power_w
+    maps, histograms = {}, {}
+    for name, (place, edges, area) in plan.binned.items():
+        if area is None:
+            histograms[name] = Histogram(power[place], stderr[place], edges)
+        else:
+            flux, flux_stderr = (values[place].reshape(area.shape) / area for values in (power, stderr))
+            maps[name] = FluxMap(flux, flux_stderr, area, edges)
+    ledger = {entry.name.lower(): Estimate(float(power[entry]), float(stderr[entry])) for entry in plan.entries}
+    return ledger, maps, histograms

@@ -19,6 +19,8 @@ class Grid(NamedTuple):
 def aperture_grid(scene: Scene) -> Grid:
     """By default polar on a round aperture and Cartesian on a rectangle, and just covering it."""
     wanted, aperture = scene.maps.aperture, scene.aperture
+    if aperture.radius_m is not None and aperture.height_m is not None:
+        return _unrolled(aperture.radius_m, aperture.height_m, wanted.bins)
     if aperture.size_m is not None:
         grid, size_m, radius_m = "cartesian", aperture.size_m, float(np.hypot(*aperture.size_m)) / 2
     else:
@@ -54,4 +56,13 @@ def _cartesian(size_m: tuple[float, float], bins: tuple[int, int]) -> Grid:
             "x": np.linspace(-width / 2, width / 2, columns + 1),
             "y": np.linspace(-height / 2, height / 2, rows + 1),
         },
+    )
+
+
+def _unrolled(radius_m: float, height_m: float, bins: tuple[int, int]) -> Grid:
+    columns, rows = bins
+    return Grid(
+        new(GRID, rows=rows, columns=columns, rows_per_m=rows / height_m),
+        np.full((rows, columns), 2 * np.pi * radius_m * height_m / (rows * columns)),
+        {"azimuth": np.linspace(0, 360, columns + 1), "y": np.linspace(-height_m / 2, height_m / 2, rows + 1)},
     )

@@ -23,6 +23,8 @@ QUANTA_PER_RAY = 2**28
 """Tallies count in these. No deposit reaches 8 rays' worth, so each fits an int32."""
 SPECTRUM_SLOTS = 4096
 """Equally likely slots, each of which names a band of wavelengths. A packet takes one run of PACKET_RAYS of them."""
+SUNSHAPE_STEPS = 4096
+"""Rings of equal power in a tabulated sun. The table holds the squared sine of the angle at each ring's edge."""
 INCIDENCE_BINS = 90
 ROULETTE_SHARE = 1 / 4
 """A ray reflected down to less than this share of itself plays roulette."""
@@ -36,6 +38,8 @@ CONSTANTS = (
     "PACKET_RAYS",
     "QUANTA_PER_RAY",
     "SPECTRUM_SLOTS",
+    "SUNSHAPE_STEPS",
+    "FIELD_ENTRIES",
     "INCIDENCE_BINS",
     "ROULETTE_SHARE",
     "MOST_HITS",
@@ -59,6 +63,10 @@ class Entry(IntEnum):
     TRUNCATED = 11
 
 
+FIELD_ENTRIES = Entry.APERTURE + 1
+"""Those up to the aperture. Kernels add them to the ledger of the ray's own heliostat, at the end of a tally."""
+
+
 class Purpose(IntEnum):
     """What a ray draws a number for. Each pair takes this dimension of the lattice and the next."""
 
@@ -67,29 +75,42 @@ class Purpose(IntEnum):
     SUN = 3
     PLACE = 5
     ROULETTE = 7
+    TRACKING = 8
+    SPECULARITY = 10
 
 
-LATTICE = (1, 75, 95, 41, 89, 59, 71, 121)
+LATTICE = (1, 75, 95, 41, 89, 59, 71, 121, 111, 49, 21, 81)
 """Generator of a rank-1 lattice of 256 points: found component by component, for least P2 with weights 0.1."""
 
 
 class Shape(IntEnum):
     """How small angular deviations are distributed."""
 
-    PILLBOX = 0
-    GAUSSIAN = 1
+    NONE = 0
+    PILLBOX = 1
+    GAUSSIAN = 2
+    TABLE = 3
 
 
-ENUMS = (Entry, Purpose, Shape)
+class Outline(IntEnum):
+    """Of the aperture. A cylinder stands about the y axis."""
+
+    RECTANGLE = 0
+    DISC = 1
+    CYLINDER = 2
+
+
+ENUMS = (Entry, Purpose, Shape, Outline)
 
 VEC3 = _struct("Vec3", x="f4", y="f4", z="f4")
 FRAME = _struct("Frame", x=VEC3, y=VEC3, z=VEC3)
 
-# Radians: a pillbox's half-angle, or a Gaussian's standard deviation on each axis.
+# Radians: a pillbox's half-angle, or a Gaussian's standard deviation on each axis. A table has the width 1.
 SPREAD = _struct("Spread", shape="i4", width="f4")
 
 # A facet is z = curvature (x^2 + y^2) / 2 in its frame. It occludes as the plane rectangle at `rim_height`.
 # occluders[first_shader : first_blocker] may shade it, and occluders[first_blocker : end] may block it.
+# Its heliostat's ledger is at `ledger_start` in a tally. The tower's walls follow the facets, and only shade.
 PANEL = _struct(
     "Panel",
     center=VEC3,
@@ -99,21 +120,25 @@ PANEL = _struct(
     curvature="f4",
     rim_height="f4",
     reflectance="f4",
+    air_transmittance="f4",
+    ledger_start="u4",
     first_shader="u4",
     first_blocker="u4",
     end="u4",
 )
 
 # `sun.z` points at the sun.
-FIELD = _struct("Field", facet_count="u4", sun=FRAME, sunshape=SPREAD, slope_error=SPREAD)
+FIELD = _struct(
+    "Field", facet_count="u4", sun=FRAME, sunshape=SPREAD, slope_error=SPREAD, tracking_error=SPREAD, specularity=SPREAD
+)
 
 # On a round aperture r^2 = -spread log(1 - u captured) / captured, which is uniform as captured -> 0.
 BEAM = _struct("Beam", frame=FRAME, sin_cone="f4", spread="f4", captured="f4")
 
-# A round aperture has both half sizes equal to its radius.
-APERTURE = _struct("Aperture", is_round="i4", half_width="f4", half_height="f4")
+# The half width of a disc or a cylinder is its radius.
+APERTURE = _struct("Aperture", outline="i4", half_width="f4", half_height="f4")
 
-# Rows are rings or y, and columns are sectors or x. `start` is where the map begins in a tally.
+# Rows are rings or y, and columns are sectors, x, or azimuths on a cylinder. `start` is its place in a tally.
 GRID = _struct("Grid", is_polar="i4", rows="i4", columns="i4", rows_per_m="f4", columns_per_m="f4", start="i4")
 
 # radial (x^2 + y^2 - radius^2) + axial z^2 + 2 linear z = 0, with its apex at z = depth.

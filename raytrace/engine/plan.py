@@ -6,12 +6,26 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.arrays import Array
+from raytrace.arrays import Array, Integers
 from raytrace.engine.bands import tabulate_bands
 from raytrace.engine.dome import dome_of
 from raytrace.engine.grids import Grid, aperture_grid, window_grid
-from raytrace.engine.layout import APERTURE, INCIDENCE_BINS, SETUP, SHARES, SLOT, WINDOW, Entry, fill, new
+from raytrace.engine.layout import (
+    APERTURE,
+    FIELD_ENTRIES,
+    INCIDENCE_BINS,
+    SETUP,
+    SHARES,
+    SLOT,
+    WINDOW,
+    Entry,
+    Outline,
+    fill,
+    new,
+)
 from raytrace.engine.sources import beam_source, field_source
+from raytrace.heliostats.groups import groups_of
+from raytrace.heliostats.layout import Heliostats, heliostats_of
 from raytrace.scene.loading import Scene, tables_of
 
 
@@ -20,6 +34,7 @@ class Tables(NamedTuple):
 
     panels: NDArray[np.void]
     occluders: NDArray[np.int32]
+    sunshape: NDArray[np.float32]
     slots: NDArray[np.void]
     shares: NDArray[np.void]
 
@@ -41,6 +56,10 @@ class Plan:
     """What all the rays share between them."""
     entries: tuple[Entry, ...]
     binned: dict[str, Binned]
+    heliostats: Heliostats | None
+    groups: dict[str, Integers]
+    ledgers_start: int
+    """From here to a tally's end, each heliostat has FIELD_ENTRIES places."""
 
     @property
     def seed(self) -> int:
@@ -49,6 +68,14 @@ class Plan:
     @property
     def facet_count(self) -> int:
         return int(self.setup["field"]["facet_count"])
+
+    def heliostat_ledgers(self, tally: Integers) -> Integers:
+        return tally[self.ledgers_start :].reshape(-1, FIELD_ENTRIES)
+
+    def with_field_totals(self, tally: Integers) -> Integers:
+        """A kernel's tally, made whole: the heliostats' ledgers are summed into the field's."""
+        tally[:FIELD_ENTRIES] += np.einsum("he->e", self.heliostat_ledgers(tally))
+        return tally
 
 
 class _TallySpace:
@@ -78,26 +105,37 @@ def make_plan(scene: Scene) -> Plan:
     space = _TallySpace()
     setup = new(SETUP, seed=scene.run.seed, aperture=_aperture(scene))
     fill(setup, aperture_grid=space.add_map("aperture", grid=aperture_grid(scene)))
-    if scene.beam is not None:
-        source = beam_source(scene.beam, scene.aperture)
-        fill(setup, beam=source.record)
-    else:
-        source = field_source(scene)
-        fill(setup, has_field=True, field=source.record)
     slots, shares = np.zeros(0, SLOT), np.zeros(0, SHARES)
     if scene.window is not None:
         window, slots, shares = _window(scene, space)
         fill(setup, has_window=True, window=window)
-    entries = tuple(entry for entry in Entry if scene.window is not None or entry <= Entry.APERTURE)
-    tables = Tables(source.panels, source.occluders, slots, shares)
-    return Plan(setup, tables, space.size, source.power_w, entries, space.binned)
+    if scene.beam is not None:
+        heliostats, source = None, beam_source(scene.beam, scene.aperture)
+        fill(setup, beam=source.record)
+    else:
+        heliostats = heliostats_of(scene)
+        source = field_source(scene, heliostats, space.size)
+        fill(setup, has_field=True, field=source.record)
+    return Plan(
+        setup=setup,
+        tables=Tables(source.panels, source.occluders, source.sunshape, slots, shares),
+        tally_size=space.size + FIELD_ENTRIES * len(heliostats or ()),
+        power_w=source.power_w,
+        entries=tuple(entry for entry in Entry if scene.window is not None or entry <= Entry.APERTURE),
+        binned=space.binned,
+        heliostats=heliostats,
+        groups=groups_of(scene, heliostats) if heliostats else {},
+        ledgers_start=space.size,
+    )
 
 
 def _aperture(scene: Scene) -> Any:
-    radius_m, size_m = scene.aperture.radius_m, scene.aperture.size_m
+    radius_m, size_m, height_m = scene.aperture.radius_m, scene.aperture.size_m, scene.aperture.height_m
     if size_m is not None:
-        return new(APERTURE, half_width=size_m[0] / 2, half_height=size_m[1] / 2)
-    return new(APERTURE, is_round=True, half_width=radius_m, half_height=radius_m)
+        return new(APERTURE, outline=Outline.RECTANGLE, half_width=size_m[0] / 2, half_height=size_m[1] / 2)
+    if height_m is not None:
+        return new(APERTURE, outline=Outline.CYLINDER, half_width=radius_m, half_height=height_m / 2)
+    return new(APERTURE, outline=Outline.DISC, half_width=radius_m, half_height=radius_m)
 
 
 def _window(scene: Scene, space: _TallySpace) -> tuple[Any, NDArray[np.void], NDArray[np.void]]:

@@ -20,11 +20,20 @@ class Finding(NamedTuple):
 
 
 _LOW_SUN = {"sun.azimuth_deg": 260, "sun.elevation_deg": 10}
+_WINTER_NOON = {"sun.elevation_deg": 31, "sun.shape": "gaussian", "sun.sigma_mrad": 2.7}
+_EVERY_ERROR = {
+    "field.slope_error_shape": "pillbox",
+    "field.tracking_error_mrad": 1,
+    "field.specularity_mrad": 2,
+    "field.attenuation": "hazy",
+}
 CASES: dict[str, tuple[str, dict[str, Any]]] = {
     "field, ellipsoid": ("demo", {}),
     "field, low sun, cap": ("demo", _LOW_SUN | {"window.preset": "cap-60", "maps.aperture.size_m": [3, 2]}),
     "field, point sun, flat": ("demo", {"sun.shape": "point", "window.preset": "flat"}),
     "field, rectangle": ("demo", {"window": None, "aperture.size_m": [2, 1], "maps.aperture.radius_m": 2}),
+    "field, Gaussian sun, every error, tower": ("demo", _WINTER_NOON | _EVERY_ERROR | {"window": None}),
+    "surround field, Buie sun, cylinder": ("surround", {"field.radial_stagger.count": 60, "sun.csr": 0.2}),
     "peaked beam, hemisphere": ("beam", {}),
     "oblique beam, cap": (
         "beam",

@@ -7,7 +7,7 @@ import numpy as np
 from raytrace.arrays import Array, unit
 from raytrace.heliostats.layout import Heliostats
 from raytrace.heliostats.tracking import track
-from raytrace.scene.sources import HeliostatField
+from raytrace.scene.field import HeliostatField
 
 
 @dataclass(frozen=True)
@@ -24,24 +24,34 @@ class Facets:
 
 
 def place_facets(heliostats: Heliostats, to_sun: Array) -> Facets:
-    """Facets are canted on axis: each touches, at its centre, the paraboloid of the heliostat's focal length."""
     design = heliostats.design
     centers_m, frames = track(heliostats.pivots_m, heliostats.aims_m, to_sun, design.pivot_offset_m)
-    curvatures = 0.5 / heliostats.focal_lengths_m
-    x, y = _facet_grid(design)
-    bend = curvatures[:, None]
-    x_slope, y_slope = bend * x, bend * y
-    offsets = np.stack(np.broadcast_arrays(x, y, (x_slope * x + y_slope * y) / 2), axis=-1)
-    normals = unit(np.stack([-x_slope, -y_slope, np.ones_like(x_slope)], axis=-1))
-    across = unit(np.stack([np.ones_like(x_slope), np.zeros_like(x_slope), x_slope], axis=-1))
+    offsets, normals = _cant(heliostats)
+    across = unit(np.cross([0.0, 1.0, 0.0], normals))
     canted = np.stack([across, np.cross(normals, across), normals], axis=-2)
     return Facets(
         centers_m=centers_m[:, None] + offsets @ frames,
         frames=(canted.reshape(len(frames), -1, 3) @ frames).reshape(canted.shape),
         heliostat_frames=frames,
-        curvatures_per_m=curvatures,
+        curvatures_per_m=0.5 / heliostats.focal_lengths_m,
         half_size_m=np.divide(design.heliostat_size_m, design.facets) / 2,
     )
+
+
+def _cant(heliostats: Heliostats) -> tuple[Array, Array]:
+    """Each facet's centre and normal, in its heliostat's frame.
+
+    On axis, a facet touches the paraboloid whose focus is at the canting range. Canted for a place of the sun,
+    the facets' centres lie in one plane, and each sends that sun to the aim.
+    """
+    x, y = _facet_grid(heliostats.design)
+    bend = 0.5 / heliostats.canting_ranges_m[:, None]
+    offsets = np.stack(np.broadcast_arrays(x, y, bend * (x * x + y * y) / 2), axis=-1)
+    if (to_sun := heliostats.canting_sun) is None:
+        return offsets, unit(np.stack(np.broadcast_arrays(-bend * x, -bend * y, 1.0), axis=-1))
+    centers_m, frames = track(heliostats.pivots_m, heliostats.aims_m, to_sun, heliostats.design.pivot_offset_m)
+    aims_m = np.einsum("hij,hj->hi", frames, heliostats.aims_m - centers_m)
+    return offsets, unit((frames @ to_sun)[:, None] + unit(aims_m[:, None] - offsets))
 
 
 def _facet_grid(design: HeliostatField) -> tuple[Array, Array]:

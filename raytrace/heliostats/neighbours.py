@@ -1,11 +1,25 @@
-"""The coarse search for occluders: which heliostats lie near a cone that leaves another."""
+"""Which heliostats lie near another, or near a cone that leaves it."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Integers
 
 _FEW_ENOUGH_TO_PAIR_ALL = 600
 """Below this, trying every pair is quicker than importing SciPy."""
+
+
+def crowded(pivots_m: Array, needed_m: float) -> NDArray[np.bool_]:
+    """Whether each is nearer than that to another."""
+    if len(pivots_m) <= _FEW_ENOUGH_TO_PAIR_ALL:
+        apart_m = np.linalg.norm(pivots_m[:, None] - pivots_m, axis=2)
+        np.fill_diagonal(apart_m, np.inf)
+        nearest_m = apart_m.min(axis=1)
+    else:
+        from scipy.spatial import KDTree
+
+        nearest_m = np.asarray(KDTree(pivots_m).query(pivots_m, k=2)[0])[:, 1]
+    return np.asarray(nearest_m < needed_m - 1e-6)
 
 
 def along_cones(centers_m: Array, radius_m: float, axes: Array, widening: Array) -> tuple[Integers, Integers]:

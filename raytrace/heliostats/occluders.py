@@ -1,4 +1,4 @@
-"""For each facet, a short list that holds every facet of another heliostat that can cut its light."""
+"""For each facet, a short list that holds every wall, and every facet of another heliostat, that can cut its light."""
 
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar, cast
@@ -17,20 +17,26 @@ _WIDEST_CONE_RAD = 1.57
 
 
 class Lists(NamedTuple):
-    """Facet f's list is `members[starts[f] : starts[f + 1]]`. Facets are numbered heliostat by heliostat."""
+    """Facet f's list is `members[starts[f] : starts[f + 1]]`. Walls are numbered after the facets."""
 
     starts: Integers
     members: NDArray[np.int32]
 
 
-def find_occluders(facets: Facets, to_sun: Array, sun_rad: float, slope_rad: float) -> tuple[Lists, Lists]:
-    """Those that may shade and those that may block, given the largest deviations of sunlight and slope."""
+def find_occluders(
+    facets: Facets, walls: Array, to_sun: Array, sun_rad: float, slope_rad: float
+) -> tuple[Lists, Lists, Lists]:
+    """Walls that may shade, facets that may shade, and facets that may block.
+
+    The angles are the largest deviations of sunlight and of a mirror's normal.
+    """
     boxes = _facet_boxes(facets)
     bounds = _enclose(boxes, facets.heliostat_frames)
     normals = facets.frames[..., 2, :]
     reflected = 2 * (normals @ to_sun)[..., None] * normals - to_sun
     steepest = facets.curvatures_per_m * np.hypot(*facets.half_size_m) + slope_rad
     return (
+        Lists(*_walls_in_the_way(boxes, bounds, to_sun, np.tan(sun_rad), walls)),
         _within_cones(boxes, bounds, np.tile(to_sun, (*normals.shape[:2], 1)), np.full(len(boxes), sun_rad)),
         _within_cones(boxes, bounds, reflected, sun_rad + 2 * steepest),
     )
@@ -53,7 +59,7 @@ def _within_cones(boxes: Array, bounds: Array, axes: Array, half_angles: Array) 
     widening, mean_widening = np.tan(np.minimum([half_angles, half_angles + scatter], _WIDEST_CONE_RAD))
     radius_m = float(np.sqrt(np.square(bounds[:, 1:]).sum(axis=(1, 2)).max()))
     sources, others = along_cones(bounds[:, 0], radius_m, mean_axes, mean_widening)
-    close = _heliostats_in_the_way(bounds, mean_axes, mean_widening, sources, others)
+    close = _heliostats_in_the_way(bounds, mean_axes, mean_widening, radius_m, sources, others)
     starts = np.searchsorted(sources[close], np.arange(len(boxes) + 1))
     return Lists(*_facets_in_the_way(boxes, bounds, axes, widening, starts, others[close]))
 
@@ -107,12 +113,19 @@ def _enclose(boxes: Array, frames: Array) -> Array:
 
 @_compiled
 def _heliostats_in_the_way(
-    bounds: Array, axes: Array, widening: Array, sources: Integers, others: Integers
+    bounds: Array, axes: Array, widening: Array, radius_m: float, sources: Integers, others: Integers
 ) -> NDArray[np.bool_]:
-    close = np.empty(len(sources), np.bool_)
+    close = np.zeros(len(sources), np.bool_)
     for pair in range(len(sources)):
         source, other = sources[pair], others[pair]
-        close[pair] = source != other and _may_meet(bounds[source], axes[source], widening[source], bounds[other])
+        ahead = apart_squared = 0.0
+        for axis in range(3):
+            apart = bounds[other, 0, axis] - bounds[source, 0, axis]
+            ahead, apart_squared = ahead + apart * axes[source, axis], apart_squared + apart * apart
+        # As balls first, which is quicker than as boxes.
+        within_m = 2 * radius_m + max(ahead + 2 * radius_m, 0.0) * widening[source]
+        if source != other and apart_squared - ahead * ahead <= within_m * within_m:
+            close[pair] = _may_meet(bounds[source], axes[source], widening[source], bounds[other])
     return close
 
 
@@ -131,5 +144,22 @@ def _facets_in_the_way(
                     for part in range(each):
                         if _may_meet(box, axis, widening[heliostat], boxes[other, part]):
                             members.append(np.int32(other * each + part))
+            starts[heliostat * each + facet + 1] = len(members)
+    return starts, np.array(members)
+
+
+@_compiled
+def _walls_in_the_way(
+    boxes: Array, bounds: Array, to_sun: Array, widening: float, walls: Array
+) -> tuple[Integers, NDArray[np.int32]]:
+    count, each = boxes.shape[:2]
+    starts = np.zeros(count * each + 1, np.int64)
+    members = []
+    for heliostat in range(count):
+        near = [wall for wall in range(len(walls)) if _may_meet(bounds[heliostat], to_sun, widening, walls[wall])]
+        for facet in range(each):
+            for wall in near:
+                if _may_meet(boxes[heliostat, facet], to_sun, widening, walls[wall]):
+                    members.append(np.int32(count * each + wall))
             starts[heliostat * each + facet + 1] = len(members)
     return starts, np.array(members)

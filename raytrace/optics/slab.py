@@ -32,7 +32,8 @@ def slab(cos_incidence: ArrayLike, index: ArrayLike, wavelength_um: ArrayLike, t
 
 
 def _fresnel(outside: ArrayLike, inside: ArrayLike) -> Array:
-    return _ratio(np.abs(np.subtract(outside, inside)), np.abs(np.add(outside, inside))) ** 2
+    less, more = np.subtract(outside, inside), np.add(outside, inside)
+    return _ratio(less.real**2 + less.imag**2, more.real**2 + more.imag**2)
 
 
 def _one_polarisation(reflectance: Array, lost_in_one_pass: Array) -> tuple[Array, Array]:

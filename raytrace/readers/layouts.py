@@ -2,11 +2,36 @@
 
 from pathlib import Path
 
+import numpy as np
+
 from raytrace.arrays import Table
-from raytrace.readers.tables import read_sheet
+from raytrace.errors import InputError
+from raytrace.readers.tables import Sheet, read_sheet
+
+AIM_COLUMNS = ("aim_x_m", "aim_y_m", "aim_z_m")
 
 
 def read_layout(path: Path) -> Table:
-    """Pivot positions in metres: `x_m`, `y_m` and `z_m`, from columns named with or without the unit."""
+    """The pivots, `x_m`, `y_m` and `z_m`, and whichever of the other known columns hold anything."""
     sheet = read_sheet(path, unnamed=("x", "y", "z"))
-    return {f"{axis}_m": sheet.numbers(f"{axis}_m" if f"{axis}_m" in sheet.header else axis) for axis in "xyz"}
+    layout = {f"{axis}_m": sheet.numbers(_length(sheet, axis, f"pos_{axis}", f"loc_{axis}")) for axis in "xyz"}
+    aims = [_length(sheet, f"aim_{axis}") for axis in "xyz"]
+    if any(map(sheet.has, aims)):
+        layout |= dict(zip(AIM_COLUMNS, map(sheet.numbers, aims), strict=True))
+    if sheet.has(focal_length := _length(sheet, "focal_length")):
+        layout["focal_length_m"] = sheet.numbers(focal_length)
+    if sheet.has(reflectance := sheet.column("reflectance", "reflectivity")):
+        layout["reflectance"] = values = sheet.numbers(reflectance)
+        for row in np.flatnonzero((values < 0) | (values > 1))[:1]:
+            raise InputError(f"{path}, line {sheet.rows[row][0]}: {reflectance} is {values[row]:g}. Give 0 to 1.")
+    # With both a name and a number, people go by the name.
+    name = "name" if sheet.has("name") else sheet.column("id", "heliostat_id")
+    texts = {"name": name, "group": "group"}
+    return layout | {key: np.array(sheet.text(column), object) for key, column in texts.items() if sheet.has(column)}
+
+
+def _length(sheet: Sheet, *names: str) -> str:
+    """A column in metres, named with or without the unit."""
+    for found in {f"{name}_{unit}" for name in names for unit in ("mm", "cm", "km", "ft")} & set(sheet.header):
+        raise InputError(f"{sheet.path} has the column {found}, which is not in metres. Convert it.")
+    return sheet.column(*names, *(f"{name}_m" for name in names))

@@ -6,6 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -13,13 +14,15 @@ import numpy as np
 from raytrace.arrays import Array
 from raytrace.errors import InputError
 
+_UNITS = {"", "m", "mm", "cm", "km", "ft", "um", "nm", "mrad", "rad", "deg"}
 
-def read_text(path: Path) -> str:
-    """The text of a UTF-8 file, or of a UTF-16 one that is marked as such."""
+
+def read_text(path: Path, *, lossy: bool = False) -> str:
+    """The text of a UTF-8 file, or of a UTF-16 one that is marked as such. `lossy` replaces what is neither."""
     try:
         raw = path.read_bytes()
         marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return raw.decode("utf-16" if marked_utf16 else "utf-8-sig")
+        return raw.decode("utf-16" if marked_utf16 else "utf-8-sig", "replace" if lossy else "strict")
     except FileNotFoundError:
         raise InputError(f"{path} does not exist. Check the name and the folder.") from None
     except OSError as error:
@@ -35,6 +38,13 @@ class Sheet:
     path: Path
     header: Sequence[str]
     rows: Sequence[tuple[int, Sequence[str]]]
+
+    def column(self, *spellings: str) -> str:
+        """The one of these names that the header has; with none, the first, for an error to name."""
+        found = [name for name in spellings if name in self.header]
+        if len(found) > 1:
+            raise InputError(f"{self.path} has both {found[0]} and {found[1]}, which mean the same. Remove one.")
+        return found[0] if found else spellings[0]
 
     def has(self, column: str) -> bool:
         """Whether the column is there and holds anything."""
@@ -73,6 +83,9 @@ def read_sheet(path: Path, unnamed: Sequence[str] = ()) -> Sheet:
         header = list(unnamed)
     else:
         raise InputError(f"{path} has {len(first)} columns and no header. Add a first line that names them.")
+    if rows and (units := _units_in(rows[0][1])):
+        rows = rows[1:]
+        header = [_with_unit(name, unit) for name, unit in zip_longest(header, units[: len(header)], fillvalue="")]
     if not rows:
         raise InputError(f"{path} has a header and no rows. Add at least one.")
     for line, cells in rows:
@@ -99,6 +112,16 @@ def _split(path: Path) -> list[tuple[int, list[str]]]:
     except csv.Error as error:
         raise InputError(f"{path}, line {reader.line_num}: {error}. Save it as CSV.") from None
     return rows
+
+
+def _units_in(cells: Sequence[str]) -> list[str]:
+    """If the cells are a row of units, such as `[m],[m],[m]`, those units."""
+    units = [_column_name(cell) for cell in cells]
+    return units if set(units) <= _UNITS and any(units) else []
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return name if not unit or name.endswith(f"_{unit}") else f"{name}_{unit}"
 
 
 def _column_name(cell: str) -> str:

@@ -1,8 +1,9 @@
-"""The result file. docs/file-format.md describes every dataset."""
+"""The result files. docs/file-format.md describes every dataset."""
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -11,20 +12,30 @@ import numpy as np
 
 from raytrace.errors import InputError
 from raytrace.files import replacing
-from raytrace.results.result import Estimate, FluxMap, Histogram, Result
-from raytrace.scene.loading import Scene, assemble, origin, tables_of
+from raytrace.results import datasets
+from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
+from raytrace.results.datasets import get, put
+from raytrace.results.result import Estimate, Result
+from raytrace.scene.loading import Scene
 
 FORMAT_VERSION = 1
-_FORMAT = "raytrace result"
-_EDGE_UNITS = {"radius": "m", "depth": "m", "x": "m", "y": "m", "angle": "deg", "wavelength": "um"}
-_UNITS_BY_ENDING = {"_m": "m", "_um": "um", "_deg": "deg", "_w_m2": "W/m2", "irradiance": "relative"}
+_INSTANT, _ANNUAL = "raytrace result", "raytrace annual result"
+_REMEDIES = {
+    _INSTANT: "holds one moment, not a period. Read it with load_result, or give a file from `raytrace annual`.",
+    _ANNUAL: "holds a period, not one moment. Read it with load_annual, or give a file from `raytrace run`.",
+}
+_HOURLY_UNITS = {"dni_w_m2": "W/m2", "sun_azimuth_deg": "deg", "sun_elevation_deg": "deg"}
 
 
-def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+def save_result(result: Result | AnnualResult, path: str | os.PathLike[str]) -> None:
     """Write an HDF5 file. An earlier file of that name is replaced only once the new one is whole."""
     # Built in memory: the HDF5 library does not recover cleanly from a write that fails.
     with h5py.File(f"result-{id(result)}", "w", driver="core", backing_store=False, track_order=True) as file:
-        _write(file, result)
+        _write_common(file, result)
+        if isinstance(result, Result):
+            _write_instant(file, result)
+        else:
+            _write_annual(file, result)
         file.flush()
         image = file.id.get_file_image()
     with replacing(Path(path)) as draft:
@@ -32,99 +43,119 @@ def save_result(result: Result, path: str | os.PathLike[str]) -> None:
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
-    """Read a file that `save_result` or `raytrace run` wrote."""
+    """Read a file that `raytrace run` wrote, or `save_result` from a Result."""
+    with _opened(path, _INSTANT) as file:
+        return Result(
+            **_read_common(file),
+            power_w=datasets.get_ledger(file["ledger"]),
+            histograms=datasets.get_histograms(file),
+            heliostats=datasets.get_breakdown(file, "heliostats"),
+            groups=datasets.get_breakdown(file, "groups"),
+            batches=int(file.attrs["batches"]),
+        )
+
+
+def load_annual(path: str | os.PathLike[str]) -> AnnualResult:
+    """Read a file that `raytrace annual` wrote, or `save_result` from an AnnualResult."""
+    with _opened(path, _ANNUAL) as file:
+        return AnnualResult(
+            **_read_common(file),
+            weather=file.attrs["weather"] or None,
+            min_elevation_deg=float(file.attrs["min_elevation_deg"]),
+            sun_positions=int(file.attrs["sun_positions"]),
+            energy_wh=datasets.get_ledger(file["ledger"]),
+            monthly_wh=datasets.get_estimates(file["monthly"]),
+            hourly=_read_hourly(file["hourly"]),
+            interpolation_error=_read_error(file.get("interpolation_error")),
+        )
+
+
+def stored_scene(path: str | os.PathLike[str]) -> Scene:
+    """The scene in either kind of file."""
+    with _opened(path, *_REMEDIES) as file:
+        return datasets.get_scene(file)
+
+
+@contextmanager
+def _opened(path: str | os.PathLike[str], *kinds: str) -> Iterator[h5py.File]:
     if not Path(path).is_file():
         raise InputError(f"{path} does not exist. Check the name and the folder.")
     try:
         with h5py.File(path, "r") as file:
-            if file.attrs.get("format") != _FORMAT:
-                raise InputError(f"{path} is not a raytrace result. Give a file that `raytrace run` wrote.")
+            if (kind := str(file.attrs.get("format"))) not in kinds:
+                foreign = "is not a raytrace result. Give a file that `raytrace run` wrote."
+                raise InputError(f"{path} {_REMEDIES.get(kind, foreign)}")
             if (version := file.attrs["format_version"]) > FORMAT_VERSION:
                 raise InputError(f"{path} has format {version}, newer than {FORMAT_VERSION}. Upgrade raytrace.")
-            return _read(file, Path(path))
+            yield file
     except (OSError, KeyError, json.JSONDecodeError) as error:
         raise InputError(f"{path} is damaged, or is not HDF5. Restore it, or run its scene again.") from error
 
 
-def _write(file: h5py.File, result: Result) -> None:
+def _write_common(file: h5py.File, result: Result | AnnualResult) -> None:
     file.attrs.update(
-        format=_FORMAT,
+        format=_INSTANT if isinstance(result, Result) else _ANNUAL,
         format_version=FORMAT_VERSION,
         raytrace_version=result.version,
         rays=result.rays,
-        batches=result.batches,
         backend=result.backend,
         trace_seconds=result.trace_seconds,
         notes=json.dumps(result.notes),
     )
-    ledger = file.create_group("ledger", track_order=True)
-    for name, estimate in result.power_w.items():
-        _put(ledger, f"{name}/value", estimate.value, "W")
-        _put(ledger, f"{name}/stderr", estimate.stderr, "W")
-    maps = file.create_group("maps", track_order=True)
-    for name, flux_map in result.maps.items():
-        _put(maps, f"{name}/flux", flux_map.flux, "W/m2")
-        _put(maps, f"{name}/stderr", flux_map.stderr, "W/m2")
-        _put(maps, f"{name}/area", flux_map.area, "m2")
-        _put_edges(maps[name], flux_map.edges)
-    histograms = file.create_group("histograms", track_order=True)
-    for name, histogram in result.histograms.items():
-        _put(histograms, f"{name}/power", histogram.power, "W")
-        _put(histograms, f"{name}/stderr", histogram.stderr, "W")
-        _put_edges(histograms[name], histogram.edges)
-    _write_scene(file.create_group("scene"), result.scene)
+    datasets.put_scene(file, result.scene)
+    datasets.put_maps(file, result.maps, "W/m2" if isinstance(result, Result) else "Wh/m2")
 
 
-def _write_scene(group: h5py.Group, scene: Scene) -> None:
-    group.attrs["name"] = origin(scene).name
-    _put(group, "settings", scene.model_dump_json(exclude_unset=True), "JSON")
-    _put(group, "settings_with_defaults", scene.model_dump_json(exclude_none=True), "JSON")
-    for name, table in tables_of(scene).items():
-        for column, values in table.items():
-            units = next((units for ending, units in _UNITS_BY_ENDING.items() if column.endswith(ending)), "1")
-            _put(group, f"tables/{name}/{column}", values, units)
+def _read_common(file: h5py.File) -> dict[str, Any]:
+    return {
+        "scene": datasets.get_scene(file),
+        "maps": datasets.get_maps(file),
+        "rays": int(file.attrs["rays"]),
+        "backend": file.attrs["backend"],
+        "trace_seconds": float(file.attrs["trace_seconds"]),
+        "notes": tuple(json.loads(file.attrs["notes"])),
+        "version": file.attrs["raytrace_version"],
+    }
 
 
-def _put(group: h5py.Group, name: str, values: Any, units: str) -> None:
-    group.create_dataset(name, data=values).attrs["units"] = units
+def _write_instant(file: h5py.File, result: Result) -> None:
+    file.attrs["batches"] = result.batches
+    datasets.put_estimates(file, "ledger", result.power_w, "W")
+    datasets.put_histograms(file, result.histograms)
+    datasets.put_breakdown(file, "heliostats", result.heliostats)
+    datasets.put_breakdown(file, "groups", result.groups)
 
 
-def _put_edges(group: h5py.Group, edges: Mapping[str, Any]) -> None:
-    for axis, values in edges.items():
-        _put(group, f"{axis}_edges", values, _EDGE_UNITS[axis])
+def _write_annual(file: h5py.File, result: AnnualResult) -> None:
+    file.attrs.update(
+        weather=result.weather or "", min_elevation_deg=result.min_elevation_deg, sun_positions=result.sun_positions
+    )
+    datasets.put_estimates(file, "ledger", result.energy_wh, "Wh")
+    datasets.put_estimates(file, "monthly", result.monthly_wh, "Wh")
+    group, hourly = file.create_group("hourly"), result.hourly
+    group.attrs.update(utc_offset_h=hourly.utc_offset_h, step_h=hourly.step_h)
+    put(group, "time", hourly.time.astype("datetime64[s]").astype(np.int64), "seconds since 1970-01-01 00:00")
+    for name, units in _HOURLY_UNITS.items():
+        put(group, name, getattr(hourly, name), units)
+    datasets.put_estimates(group, "ledger", hourly.energy_wh, "Wh")
+    if (error := result.interpolation_error) is not None:
+        figures = {"hours": error.hours, **error.total._asdict(), "rms": error.rms, "worst": error.worst}
+        for name, figure in figures.items():
+            put(file, f"interpolation_error/{name}", figure, "1")
 
 
-def _read(file: h5py.File, path: Path) -> Result:
-    return Result(
-        scene=_read_scene(file["scene"], path),
-        power_w={
-            name: Estimate(float(entry["value"][()]), float(entry["stderr"][()]))
-            for name, entry in file["ledger"].items()
-        },
-        maps={
-            name: FluxMap(group["flux"][()], group["stderr"][()], group["area"][()], _read_edges(group))
-            for name, group in file["maps"].items()
-        },
-        histograms={
-            name: Histogram(group["power"][()], group["stderr"][()], _read_edges(group))
-            for name, group in file["histograms"].items()
-        },
-        rays=int(file.attrs["rays"]),
-        batches=int(file.attrs["batches"]),
-        backend=file.attrs["backend"],
-        trace_seconds=float(file.attrs["trace_seconds"]),
-        notes=tuple(json.loads(file.attrs["notes"])),
-        version=file.attrs["raytrace_version"],
+def _read_hourly(group: h5py.Group) -> Hourly:
+    return Hourly(
+        time=get(group["time"]).astype("datetime64[s]"),
+        utc_offset_h=float(group.attrs["utc_offset_h"]),
+        step_h=float(group.attrs["step_h"]),
+        energy_wh=datasets.get_estimates(group["ledger"]),
+        **{name: get(group[name]) for name in _HOURLY_UNITS},
     )
 
 
-def _read_edges(group: h5py.Group) -> dict[str, Any]:
-    return {name.removesuffix("_edges"): group[name][()] for name in group if name.endswith("_edges")}
-
-
-def _read_scene(group: h5py.Group, path: Path) -> Scene:
-    tables = {
-        name: {column: np.asarray(values) for column, values in table.items()}
-        for name, table in group["tables"].items()
-    }
-    return assemble(json.loads(group["settings"][()]), path.absolute().parent / group.attrs["name"], tables)
+def _read_error(group: h5py.Group | None) -> InterpolationError | None:
+    if group is None:
+        return None
+    value, stderr, rms, worst = (float(get(group[name])) for name in ("value", "stderr", "rms", "worst"))
+    return InterpolationError(int(get(group["hours"])), Estimate(value, stderr), rms, worst)

@@ -6,8 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytrace.arrays import Array
+from raytrace.arrays import Array, Integers
 from raytrace.scene.loading import Scene
+
+EFFICIENCIES = ("cosine", "shading", "mirror", "blocking", "attenuation", "intercept", "total")
+"""The share that each stage passes on of what reaches it; and their product."""
 
 
 class Estimate(NamedTuple):
@@ -17,12 +20,23 @@ class Estimate(NamedTuple):
     stderr: float
 
 
+class Estimates(NamedTuple):
+    """Traced numbers and their standard errors."""
+
+    value: Array
+    stderr: Array
+
+    def at(self, index: int) -> Estimate:
+        return Estimate(float(self.value[index]), float(self.stderr[index]))
+
+
 @dataclass(frozen=True, eq=False)
 class FluxMap:
     """Flux and its standard error in W/m2 of true surface, and each bin's area in m2.
 
     A polar map is indexed [ring, sector] and has the edges `radius` (m) and `angle` (degrees, from the
     aperture's x toward its y); on a window also `depth` (m). A Cartesian one is [y, x], with those edges (m).
+    A cylinder's is [y, azimuth], in degrees clockwise from north.
     """
 
     flux: Array
@@ -50,6 +64,23 @@ class Histogram:
     edges: Mapping[str, Array]
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Breakdown:
+    """The ledger up to the aperture, and the efficiencies, of each heliostat or of each group.
+
+    Arrays run over `names`. A number is NaN where too few rays came to estimate it.
+    """
+
+    names: tuple[str, ...]
+    counts: Integers
+    """Of heliostats."""
+    positions_m: Array
+    """A heliostat's pivot, or the centroid of a group's."""
+    rays: Integers
+    power_w: Mapping[str, Estimates]
+    efficiency: Mapping[str, Estimates]
+
+
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
 class Result:
     scene: Scene
@@ -59,6 +90,10 @@ class Result:
     """`aperture`; with a window also `window_absorbed` and `window_transmitted`."""
     histograms: Mapping[str, Histogram]
     """With a window: `incidence`, `absorbed_spectrum` and `transmitted_spectrum`."""
+    heliostats: Breakdown | None
+    """None with a beam."""
+    groups: Breakdown | None
+    """None if the field names none."""
     rays: int
     batches: int
     backend: str

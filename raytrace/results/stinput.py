@@ -8,8 +8,9 @@ from raytrace.arrays import Array
 from raytrace.errors import InputError
 from raytrace.heliostats.facets import place_facets
 from raytrace.heliostats.layout import heliostats_of
-from raytrace.scene.loading import Scene, sunlight_of
-from raytrace.scene.receiver import aperture_frame
+from raytrace.scene.field import MIRROR_ERRORS, HeliostatField
+from raytrace.scene.loading import Scene, sunlight_of, tables_of
+from raytrace.scene.receiver import Aperture, aperture_frame
 from raytrace.scene.sky import direction
 
 _FAR_M = 10_000
@@ -20,7 +21,7 @@ Line = Sequence[object]
 
 
 def stinput(scene: Scene) -> str:
-    """Two stages: every facet as it stands at that moment, and then the aperture as a black plate."""
+    """Two stages: every facet as it stands at that moment, and then the aperture in black."""
     if scene.field is None:
         raise InputError("SolTrace has no source like a [beam]. Export a scene with a [field].")
     if sunlight_of(scene).elevation_deg < 0:
@@ -33,41 +34,75 @@ def left_out(scene: Scene) -> list[str]:
     notes = [f"The file holds no DNI: give SolTrace {sunlight_of(scene).dni_w_m2:g} W/m2."]
     if scene.window is not None:
         notes.append("The window is left out: the rays end on the aperture.")
-    return notes
+    assert scene.field is not None
+    unheld = {
+        "tower's shadow": scene.field.tower,
+        "attenuation": scene.field.attenuation or scene.field.attenuation_per_km,
+    }
+    return notes + [f"The {name} is left out." for name, given in unheld.items() if given]
 
 
 def _lines(scene: Scene) -> Iterator[Line]:
     light, heliostats = sunlight_of(scene), heliostats_of(scene)
     to_sun = direction(light.azimuth_deg, light.elevation_deg)
-    half_angle_mrad = scene.sun.half_angle_mrad if scene.sun.shape == "pillbox" else 0
     yield ["# SOLTRACE VERSION 2012.7.6 INPUT FILE -- written by raytrace"]
-    yield "SUN", "PTSRC", 0, "SHAPE", "p", "SIGMA", half_angle_mrad, "HALFWIDTH", half_angle_mrad
-    yield "XYZ", *(_FAR_M * to_sun), "USELDH", 0, "LDH", 0, 0, 0
-    yield "USER SHAPE DATA", 0
+    yield from _sun(scene, to_sun)
 
-    yield "OPTICS LIST COUNT", 2
-    yield from _optic("mirror", heliostats.design.reflectance, heliostats.design.slope_error_mrad)
-    yield from _optic("black", 0, 0)
+    reflectances, kinds = np.unique(heliostats.reflectances, return_inverse=True)
+    yield "OPTICS LIST COUNT", len(reflectances) + 1
+    for kind, reflectance in enumerate(reflectances):
+        yield from _optic(f"mirror{kind}", reflectance, *_errors(heliostats.design))
+    yield from _optic("black", 0, "g", 0, 0)
 
     yield "STAGE LIST COUNT", 2
     facets = place_facets(heliostats, to_sun)
     yield from _stage("field", facets.centers_m[..., 0].size)
-    for centers_m, frames, curvature in zip(facets.centers_m, facets.frames, facets.curvatures_per_m, strict=True):
+    for index, curvature in enumerate(facets.curvatures_per_m):
         surface = ("p", curvature, curvature) if curvature else ("f",)
-        for center_m, frame in zip(centers_m, frames, strict=True):
-            yield _element(center_m, frame, ("r", *(2 * facets.half_size_m)), surface, "mirror")
-    aperture = scene.aperture
-    outline = ("r", *aperture.size_m) if aperture.size_m else ("c", 2 * (aperture.radius_m or 0))
-    facing_out = aperture_frame(aperture) * [[-1], [1], [-1]]
+        for center_m, frame in zip(facets.centers_m[index], facets.frames[index], strict=True):
+            yield _element(center_m, frame, ("r", *(2 * facets.half_size_m)), surface, f"mirror{kinds[index]}")
     yield from _stage("aperture", 1)
-    yield _element(np.array(aperture.center_m), facing_out, outline, ("f",), "black")
+    yield _receiver(scene.aperture)
 
 
-def _optic(name: str, reflectance: float, slope_error_mrad: float) -> Iterator[Line]:
+def _sun(scene: Scene, to_sun: Array) -> Iterator[Line]:
+    sun, table = scene.sun, tables_of(scene).get("sun.shape")
+    letter = "d" if table else "g" if sun.shape == "gaussian" else "p"
+    width_mrad = sun.half_angle_mrad if sun.shape == "pillbox" else sun.sigma_mrad or 0
+    yield "SUN", "PTSRC", 0, "SHAPE", letter, "SIGMA", width_mrad, "HALFWIDTH", width_mrad
+    yield "XYZ", *(_FAR_M * to_sun), "USELDH", 0, "LDH", 0, 0, 0
+    rows = list(zip(table["angle_mrad"], table["radiance"], strict=True)) if table else []
+    yield "USER SHAPE DATA", len(rows)
+    yield from rows
+
+
+def _errors(field: HeliostatField) -> tuple[str, float, float]:
+    """SolTrace's letter for their shape, the slope error and the specularity. Gaussian tracking joins the slope."""
+    shapes = {getattr(field, f"{error}_shape") for error in MIRROR_ERRORS if getattr(field, f"{error}_mrad")}
+    if len(shapes) > 1 or ("pillbox" in shapes and field.slope_error_mrad and field.tracking_error_mrad):
+        raise InputError(
+            "SolTrace has one shape for all of a mirror's errors, and no tracking error. Use Gaussian ones."
+        )
+    slope_mrad = float(np.hypot(field.slope_error_mrad, field.tracking_error_mrad))
+    return "p" if "pillbox" in shapes else "g", slope_mrad, field.specularity_mrad
+
+
+def _receiver(aperture: Aperture) -> Line:
+    center_m, facing_out = np.array(aperture.center_m), aperture_frame(aperture) * [[-1], [1], [-1]]
+    radius_m = aperture.radius_m or 0
+    if aperture.height_m is not None:
+        # A cylinder's origin lies on its side, and its axis one radius along its z.
+        side_m = center_m - radius_m * facing_out[2]
+        return _element(side_m, facing_out, ("l", 0, 0, aperture.height_m), ("t", 1 / radius_m), "black")
+    outline = ("r", *aperture.size_m) if aperture.size_m else ("c", 2 * radius_m)
+    return _element(center_m, facing_out, outline, ("f",), "black")
+
+
+def _optic(name: str, reflectance: float, letter: str, slope_mrad: float, specularity_mrad: float) -> Iterator[Line]:
     """A front face, and a back that absorbs."""
     yield "OPTICAL PAIR", name
-    for reflected, slope_mrad in (reflectance, slope_error_mrad), (0, 0):
-        yield "OPTICAL", "g", 0, 0, 0, reflected, 0, slope_mrad, 0, 1, 0, 0, 0, 0, 0
+    for face in (reflectance, 0, slope_mrad, specularity_mrad), (0, 0, 0, 0):
+        yield "OPTICAL", letter, 0, 0, 0, *face, 1, 0, 0, 0, 0, 0
 
 
 def _stage(name: str, elements: int) -> Iterator[Line]:

@@ -19,6 +19,7 @@ _REMEDIES = {
     "float_type": "is not a number. Give one, without quotes or a unit.",
     "int_type": "is not a whole number. Give one, without quotes.",
     "string_type": "is not text. Put it in quotes.",
+    "string_pattern_mismatch": "is empty or has a control character. Give ordinary text.",
     "literal_error": "is not allowed. Use {expected}.",
     "tuple_type": "is not a list. Put its values in brackets, with commas between them.",
     "too_long": "has too many values. Give {max_length}.",
@@ -64,7 +65,7 @@ def _remedy_for_unknown(path: Sequence[int | str]) -> str:
     for parent in parents:
         section = subsection(section, parent)
     assert section is not None
-    for name in Settings.model_fields:
+    for name in Settings.model_fields if len(parents) < 2 else ():
         if (home := subsection(Settings, name)) and key in home.model_fields:
             return f"Move it to [{name}]."
     return suggest(key, [*section.model_fields, *(["preset"] if parents in (["field"], ["window"]) else [])])

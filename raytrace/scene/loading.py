@@ -70,7 +70,7 @@ def origin(scene: Scene) -> Path:
 
 def files_of(scene: Scene) -> list[Path]:
     """That file, and those that it may name."""
-    names = [scene.sun.spectrum, scene.field and scene.field.layout]
+    names = [scene.sun.spectrum, scene.sun.shape, scene.field and scene.field.layout]
     return [scene._path, *(scene._path.parent / name for name in names if name)]
 
 
@@ -79,16 +79,12 @@ def tables_of(scene: Scene) -> Mapping[str, Table]:
 
 
 def sunlight_of(scene: Scene) -> Sunlight:
-    """The sun over the scene's field."""
+    """The sun over the scene's field. Only an annual run can do without."""
+    if not scene.sun.is_placed:
+        raise InputError(
+            f"{scene._path.name} does not say where the sun is. Give [sun] azimuth_deg and elevation_deg, or time."
+        )
     return Sunlight(**{name: float(column[0]) for name, column in scene._tables["sun.position"].items()})
-
-
-def notes_on(scene: Scene) -> list[str]:
-    """What the user should know before trusting a run of this scene."""
-    notes = scene.doubts()
-    if scene.field is not None and (elevation_deg := sunlight_of(scene).elevation_deg) < 0:
-        notes.append(f"The sun is {-elevation_deg:.1f} degrees below the horizon, so every power is zero.")
-    return notes
 
 
 def _validated(keys: Keys) -> Scene:

@@ -1,6 +1,6 @@
 """What rays arrive at: the [aperture] and [window] sections."""
 
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
@@ -9,21 +9,34 @@ from raytrace.arrays import Array
 from raytrace.errors import suggest
 from raytrace.optics.materials import MATERIALS
 from raytrace.scene.sky import direction
-from raytrace.scene.values import Azimuth, Length, Number, Point, Positive, Section, Size
+from raytrace.scene.values import Azimuth, Length, Number, Point, Positive, Section, Size, name_or_table
 
 
 class Aperture(Section):
+    shape: Literal["flat", "cylinder"] = "flat"
     center_m: Point | None = None
     azimuth_deg: Azimuth = 0.0
     tilt_deg: Annotated[Number, Field(ge=-90, le=90)] = 0.0
     radius_m: Length | None = None
     size_m: Size | None = None
+    height_m: Length | None = None
 
-    displaces: ClassVar = {"radius_m": ("size_m",), "size_m": ("radius_m",)}
+    displaces: ClassVar = {
+        "radius_m": ("size_m",),
+        "size_m": ("radius_m",),
+        "height_m": ("size_m", "azimuth_deg", "tilt_deg"),
+    }
 
     @model_validator(mode="after")
-    def _round_or_rectangular(self) -> Self:
-        self.require_one_of("radius_m", "size_m")
+    def _keys_suit_the_shape(self) -> Self:
+        if self.shape == "cylinder":
+            for key in ("radius_m", "height_m"):
+                self.require(key, "for a cylinder")
+            for key in ("size_m", "azimuth_deg", "tilt_deg"):
+                self.forbid(key, "on a cylinder, which stands upright")
+        else:
+            self.forbid("height_m", 'without shape = "cylinder"')
+            self.require_one_of("radius_m", "size_m")
         return self
 
 
@@ -45,13 +58,9 @@ def _known_material(name: str) -> str:
     return name
 
 
-def _material_form(value: Any) -> str:
-    return "<table>" if isinstance(value, dict | ConstantMaterial) else "<name>"
-
-
 Material = Annotated[
     Annotated[str, AfterValidator(_known_material), Tag("<name>")] | Annotated[ConstantMaterial, Tag("<table>")],
-    Discriminator(_material_form),
+    Discriminator(name_or_table),
 ]
 
 

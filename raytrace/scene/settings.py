@@ -4,8 +4,9 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from raytrace.scene.beam import Beam
+from raytrace.scene.field import Canting, HeliostatField
 from raytrace.scene.receiver import Aperture, Window
-from raytrace.scene.sources import Beam, HeliostatField
 from raytrace.scene.sun import Site, Sun
 from raytrace.scene.values import ConflictError, Count, Length, Section, Size, Whole
 
@@ -69,26 +70,34 @@ class Settings(Section):
         if self.field is not None and self.beam is not None:
             raise ConflictError("has both a [field] and a [beam]. Remove one.")
         if self.field is not None:
-            self._check_field()
+            self._check_field(self.field)
         elif self.beam is None:
             raise ConflictError("has no source of light. Add a [field] or a [beam].")
         elif self.beam.gaussian_sigma_m is not None and self.aperture.radius_m is None:
             raise ConflictError("has a Gaussian beam, which needs a round aperture. Give aperture.radius_m.")
+        if self.aperture.shape == "cylinder":
+            self._check_cylinder()
         if self.window is not None:
             self._check_window(self.window)
         elif "window" in self.maps.model_fields_set:
             raise ConflictError("has [maps.window] but no [window]. Add the one or remove the other.")
         return self
 
-    def _check_field(self) -> None:
+    def _check_field(self, field: HeliostatField) -> None:
         if self.aperture.center_m is None:
             raise ConflictError("does not say where the aperture is. Add aperture.center_m = [x, y, z].")
-        if not self.sun.is_placed:
-            raise ConflictError("does not say where the sun is. Give [sun] azimuth_deg and elevation_deg, or time.")
-        if self.site is None and (self.sun.time is not None or self.sun.dni_w_m2 == "clear-sky"):
+        is_timed = self.sun.time is not None or (isinstance(field.canting, Canting) and field.canting.time is not None)
+        if self.site is None and (is_timed or self.sun.dni_w_m2 == "clear-sky"):
             raise ConflictError(
                 "needs a place for its time or clear sky. Add [site] with latitude_deg and longitude_deg."
             )
+
+    def _check_cylinder(self) -> None:
+        for name in ("beam", "window"):
+            if getattr(self, name) is not None:
+                raise ConflictError(f"has a [{name}], which needs a flat aperture, and a cylinder. Remove one.")
+        for key in sorted(self.maps.aperture.model_fields_set - {"bins"}):
+            raise ConflictError(f"has maps.aperture.{key}, but a cylinder's map is its whole side. Remove it.")
 
     def _check_window(self, window: Window) -> None:
         radius_m = self.aperture.radius_m

@@ -8,6 +8,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM
 from raytrace.scene.values import Azimuth, ConflictError, Milliradians, Number, Section, number_or
 
+SUNSHAPES = {"point": None, "pillbox": "half_angle_mrad", "gaussian": "sigma_mrad", "buie": "csr"}
+"""Each with the key that sizes it. Any other shape is the path of a table."""
+
 
 class Site(Section):
     latitude_deg: Annotated[Number, Field(ge=-90, le=90)]
@@ -67,21 +70,26 @@ class SunPosition(Section):
 
 class Sun(SunPosition):
     dni_w_m2: Annotated[float | Literal["clear-sky"], number_or("clear-sky", least=0, most=1e5)] = 1000.0
-    shape: Literal["point", "pillbox"] = "pillbox"
+    shape: str = "pillbox"
     half_angle_mrad: Milliradians = 4.65
+    sigma_mrad: Milliradians | None = None
+    csr: Annotated[Number, Field(ge=0, le=0.7)] | None = None
     spectrum: str = "g173-direct"
     wavelength_um: Annotated[Number, Field(ge=SHORTEST_UM, le=LONGEST_UM)] | None = None
 
     displaces: ClassVar = SunPosition.displaces | {
-        "shape": ("half_angle_mrad",),
+        "shape": ("half_angle_mrad", "sigma_mrad", "csr"),
         "spectrum": ("wavelength_um",),
         "wavelength_um": ("spectrum",),
     }
 
     @model_validator(mode="after")
     def _no_idle_keys(self) -> Self:
-        if self.shape != "pillbox":
-            self.forbid("half_angle_mrad", f"on a {self.shape} sun")
+        for shape, key in SUNSHAPES.items():
+            if key and self.shape == shape:
+                self.require(key, f'with shape = "{shape}"')
+            elif key:
+                self.forbid(key, f'with shape = "{self.shape}"')
         if self.wavelength_um is not None:
             self.forbid("spectrum", "beside wavelength_um")
         return self

@@ -10,12 +10,15 @@ from raytrace.arrays import Table
 from raytrace.errors import InputError
 from raytrace.optics import spectra
 from raytrace.optics.materials import constant_material, named_material
+from raytrace.optics.sunshapes import buie
 from raytrace.readers.layouts import read_layout
 from raytrace.readers.spectra import read_spectrum
+from raytrace.readers.sunshapes import read_sunshape
+from raytrace.scene.field import Canting
 from raytrace.scene.receiver import Window
 from raytrace.scene.settings import Settings
-from raytrace.scene.sky import sunlight
-from raytrace.scene.sun import Sun
+from raytrace.scene.sky import sun_angles, sunlight
+from raytrace.scene.sun import SUNSHAPES, Site, Sun
 
 
 class Recipe(NamedTuple):
@@ -30,8 +33,12 @@ def recipes(settings: Settings, folder: Path) -> Iterator[Recipe]:
     """The tables that these settings need. Paths are relative to `folder`."""
     sun, field, window = settings.sun, settings.field, settings.window
     yield Recipe("sun.spectrum", (sun.spectrum, sun.wavelength_um), lambda: _spectrum(sun, folder))
-    if field is not None:
+    if field is not None and sun.is_placed:
         yield Recipe("sun.position", (sun, settings.site), lambda: _sun_position(settings))
+    if field is not None and (sun.shape == "buie" or sun.shape not in SUNSHAPES):
+        yield Recipe("sun.shape", (sun.shape, sun.csr), lambda: _sunshape(sun, folder))
+    if field is not None and isinstance(canting := field.canting, Canting) and canting.is_placed:
+        yield Recipe("field.canting", (canting, settings.site), lambda: _canting_sun(canting, settings.site))
     if field is not None and (layout := field.layout) is not None:
         yield Recipe("field.layout", layout, lambda: read_layout(folder / layout))
     if window is not None:
@@ -40,6 +47,26 @@ def recipes(settings: Settings, folder: Path) -> Iterator[Recipe]:
 
 def _sun_position(settings: Settings) -> Table:
     return {name: np.array([value]) for name, value in sunlight(settings.sun, settings.site)._asdict().items()}
+
+
+def _canting_sun(canting: Canting, site: Site | None) -> Table:
+    azimuth_deg, elevation_deg = sun_angles(canting, site)
+    if elevation_deg < 0:
+        raise InputError(
+            f"field.canting is for a sun {-elevation_deg:.1f} degrees below the horizon. Choose a daytime."
+        )
+    return {"azimuth_deg": np.array([azimuth_deg]), "elevation_deg": np.array([elevation_deg])}
+
+
+def _sunshape(sun: Sun, folder: Path) -> Table:
+    if sun.csr is not None:
+        return buie(sun.csr)
+    if not (folder / sun.shape).exists():
+        raise InputError(
+            f"sun.shape = {sun.shape!r} is neither a known shape nor a file. "
+            f"Use {', '.join(SUNSHAPES)}, or the path of a CSV file."
+        )
+    return read_sunshape(folder / sun.shape)
 
 
 def _material(window: Window) -> Table:

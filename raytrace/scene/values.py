@@ -7,7 +7,6 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 Number = Annotated[float, Strict()]
 Positive = Annotated[Number, Field(gt=0)]
-Share = Annotated[Number, Field(ge=0, le=1)]
 Coordinate = Annotated[Number, Field(ge=-1e5, le=1e5)]
 Length = Annotated[Number, Field(ge=1e-4, le=1e5)]
 Gap = Annotated[Number, Field(ge=0, le=100)]
@@ -46,6 +45,11 @@ def number_or(*words: str, least: float, most: float) -> PlainValidator:
         raise ValueError(f"is not allowed. Give a number {limits}, or " + " or ".join(map(repr, words)) + ".")
 
     return PlainValidator(validate)
+
+
+def name_or_table(value: Any) -> str:
+    """The tag that picks one side of a union, so that a mistake gets one complaint."""
+    return "<table>" if isinstance(value, dict | list | tuple | BaseModel) else "<name>"
 
 
 class ConflictError(ValueError):

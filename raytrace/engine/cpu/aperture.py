@@ -6,8 +6,8 @@ from raytrace.arrays import Integers
 from raytrace.engine.cpu.compiler import Record, stage
 from raytrace.engine.cpu.elementary import real
 from raytrace.engine.cpu.occlusion import FAR
-from raytrace.engine.cpu.tally import bin_at, enter, polar_bin, quanta, stop
-from raytrace.engine.layout import PACKET_RAYS, Entry
+from raytrace.engine.cpu.tally import bin_at, deposit, polar_bin, quanta, stop
+from raytrace.engine.layout import PACKET_RAYS, Outline
 
 
 @stage
@@ -20,8 +20,8 @@ def measure_flight(packet: Record) -> None:
 
 
 @stage
-def cross_aperture(packet: Record, aperture: Record, grid: Record, tally: Integers) -> None:
-    """Bring the rays to the plane and map them, within the rim or not. Those outside it are spilled."""
+def cross_aperture(packet: Record, aperture: Record, grid: Record, tally: Integers) -> tuple[float, float]:
+    """Bring the rays to the plane and map them, within the rim or not. Returns the power spilled, and let in."""
     spilled = 0.0
     for ray in range(PACKET_RAYS):
         distance = packet.distance[ray]
@@ -30,7 +30,7 @@ def cross_aperture(packet: Record, aperture: Record, grid: Record, tally: Intege
         spilled += stop(packet, ray, distance >= FAR)
     _map(packet, grid, tally)
 
-    is_round, half_width, half_height = aperture.is_round != 0, aperture.half_width, aperture.half_height
+    is_round, half_width, half_height = aperture.outline == Outline.DISC, aperture.half_width, aperture.half_height
     entered = 0.0
     for ray in range(PACKET_RAYS):
         x, y = packet.point.x[ray], packet.point.y[ray]
@@ -38,8 +38,7 @@ def cross_aperture(packet: Record, aperture: Record, grid: Record, tally: Intege
         inside = in_circle if is_round else (abs(x) <= half_width) & (abs(y) <= half_height)
         spilled += stop(packet, ray, not inside)
         entered += packet.power[ray]
-    enter(tally, Entry.SPILLAGE.value, spilled)
-    enter(tally, Entry.APERTURE.value, entered)
+    return spilled, entered
 
 
 @stage
@@ -59,6 +58,4 @@ def _map(packet: Record, grid: Record, tally: Integers) -> None:
             power, on_map = packet.power[ray], (abs(row) < 0.5 * rows) & (abs(column) < 0.5 * columns)
             packet.bin[ray] = bin_at(row + 0.5 * rows, column + 0.5 * columns, rows, columns)
             packet.deposit[ray] = quanta(power if on_map else 0.0)
-    flux = tally[grid.start :]
-    for ray in range(PACKET_RAYS):
-        flux[packet.bin[ray]] += packet.deposit[ray]
+    deposit(packet, grid, tally)

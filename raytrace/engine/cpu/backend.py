@@ -64,4 +64,4 @@ class CpuBackend:
         batch = deal(plan.seed, first_ray, rays)
         memory = scratch(PACKET), scratch(WAITING), scratch(HITS)
         trace_kernel(plan.setup[()], batch[()], self._own.tables, memory, tally)
-        return tally
+        return plan.with_field_totals(tally)

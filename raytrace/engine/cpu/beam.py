@@ -6,7 +6,7 @@ from raytrace.engine.cpu.compiler import Record, inlined, stage
 from raytrace.engine.cpu.elementary import circle, lesser, log
 from raytrace.engine.cpu.random import dimension, uniform
 from raytrace.engine.cpu.vector import frame, out_of, store
-from raytrace.engine.layout import PACKET_RAYS, Purpose
+from raytrace.engine.layout import PACKET_RAYS, Outline, Purpose
 
 _JUST_INSIDE = 0.999999
 """Keeps rounding from spilling a ray that starts at the rim."""
@@ -23,7 +23,7 @@ def _stretch(share: float) -> float:
 def leave_beam(packet: Record, beam: Record, aperture: Record) -> None:
     first, second = dimension(packet, Purpose.PLACE.value), dimension(packet, Purpose.PLACE.value + 1)
     half_width, half_height = aperture.half_width, aperture.half_height
-    if aperture.is_round:
+    if aperture.outline == Outline.DISC:
         spread, captured = beam.spread, beam.captured
         for ray in range(PACKET_RAYS):
             u = uniform(first, ray)

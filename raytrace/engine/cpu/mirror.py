@@ -1,9 +1,12 @@
 """A ray's start on a facet."""
 
-from raytrace.engine.cpu.compiler import Record, i64, inlined, stage, u64
+import math
+
+from raytrace.engine.cpu.compiler import Record, Records, i64, inlined, stage, u64
+from raytrace.engine.cpu.elementary import greater
 from raytrace.engine.cpu.random import dimension, draw_deviations, uniform
-from raytrace.engine.cpu.vector import Vec3, along, dot, frame, out_of, scaled, store, vec3
-from raytrace.engine.layout import PACKET_RAYS, Purpose
+from raytrace.engine.cpu.vector import Vec3, along, cross, dot, frame, load, out_of, scaled, store, vec3
+from raytrace.engine.layout import PACKET_RAYS, Purpose, Shape
 
 
 @inlined
@@ -22,10 +25,15 @@ def _rough_normal(lean_x: float, lean_y: float, error_x: float, error_y: float) 
 
 
 @stage
-def leave_mirror(packet: Record, facet: Record, field: Record) -> float:
+def leave_mirror(packet: Record, facet: Record, field: Record, sunshape: Records) -> float:
     """Reflect sunlight from points spread evenly over the facet. Returns the power lost to the cosine."""
-    draw_deviations(packet.sun_deviation, packet, field.sunshape, Purpose.SUN.value)
-    draw_deviations(packet.slope_error, packet, field.slope_error, Purpose.SLOPE.value)
+    draw_deviations(packet.sun_deviation, packet, field.sunshape, Purpose.SUN.value, sunshape)
+    draw_deviations(packet.slope_error, packet, field.slope_error, Purpose.SLOPE.value, sunshape)
+    if field.tracking_error.shape != Shape.NONE:
+        draw_deviations(packet.other_error, packet, field.tracking_error, Purpose.TRACKING.value, sunshape)
+        for ray in range(PACKET_RAYS):
+            packet.slope_error.x[ray] += packet.other_error.x[ray]
+            packet.slope_error.y[ray] += packet.other_error.y[ray]
     across, up = dimension(packet, Purpose.PLACE.value), dimension(packet, Purpose.PLACE.value + 1)
     center, axes, sun = vec3(facet.center), frame(facet.frame), frame(field.sun)
     half_width, half_height, curvature = facet.half_width, facet.half_height, facet.curvature
@@ -58,9 +66,23 @@ def leave_mirror(packet: Record, facet: Record, field: Record) -> float:
 
 
 @stage
-def absorb_in_mirror(packet: Record, reflectance: float) -> float:
+def blur(packet: Record, facet: Record, field: Record, sunshape: Records) -> None:
+    """Turn each reflected ray a little, as the mirror's fine roughness does."""
+    draw_deviations(packet.other_error, packet, field.specularity, Purpose.SPECULARITY.value, sunshape)
+    up = vec3(facet.frame.y)
+    for ray in range(PACKET_RAYS):
+        direction = load(packet.direction, ray)
+        across = cross(up, direction)
+        aside = along(scaled(packet.other_error.x[ray], across), packet.other_error.y[ray], cross(direction, across))
+        turned = along(direction, 1.0 / math.sqrt(greater(dot(across, across), 1e-20)), aside)
+        store(packet.direction, ray, scaled(1.0 / math.sqrt(dot(turned, turned)), turned))
+
+
+@stage
+def dim(packet: Record, share: float) -> float:
+    """Leave each ray that share of its power. Returns the rest."""
     lost = 0.0
     for ray in range(PACKET_RAYS):
-        lost += packet.power[ray] * (1.0 - reflectance)
-        packet.power[ray] *= reflectance
+        lost += packet.power[ray] * (1.0 - share)
+        packet.power[ray] *= share
     return lost

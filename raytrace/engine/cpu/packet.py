@@ -29,7 +29,7 @@ _RAY = {"point": "xyz", "direction": "xyz", "power": "f4", "share": "f4", "luck"
 PACKET = np.dtype(
     [
         *_columns(PACKET_RAYS, **_RAY),
-        *_columns(PACKET_RAYS, sun_deviation="xy", slope_error="xy", to_sun="xyz", distance="f4"),
+        *_columns(PACKET_RAYS, sun_deviation="xy", slope_error="xy", other_error="xy", to_sun="xyz", distance="f4"),
         *_columns(PACKET_RAYS, bin="u4", deposit="i4"),
         ("shifts", "u4", len(LATTICE)),
     ]

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from raytrace.engine.cpu.compiler import Record, inlined, stage, u32, u64
-from raytrace.engine.cpu.elementary import circle, log, real
-from raytrace.engine.layout import LATTICE, PACKET_RAYS, Shape
+from raytrace.engine.cpu.compiler import Record, Records, inlined, stage, u32, u64
+from raytrace.engine.cpu.elementary import circle, log, real, whole
+from raytrace.engine.layout import LATTICE, PACKET_RAYS, SUNSHAPE_STEPS, Shape
 
 _STRIDES = np.array(LATTICE, np.uint32) << 24
 _ANGLES = 2 * np.pi * np.outer(LATTICE, np.arange(PACKET_RAYS)) / PACKET_RAYS
@@ -55,13 +55,19 @@ def uniform(source: tuple[int, int], ray: int) -> float:
 
 
 @stage
-def draw_deviations(deviations: Record, packet: Record, spread: Record, purpose: int) -> None:
+def draw_deviations(deviations: Record, packet: Record, spread: Record, purpose: int, sunshape: Records) -> None:
     """Small angles on two axes, in radians."""
     radial, around = dimension(packet, purpose), dimension(packet, purpose + 1)
     width = spread.width
     if spread.shape == Shape.GAUSSIAN:
         for ray in range(PACKET_RAYS):
             deviations.x[ray] = -2.0 * log(uniform(radial, ray))
+    elif spread.shape == Shape.TABLE:
+        for ray in range(PACKET_RAYS):
+            steps = uniform(radial, ray) * real(SUNSHAPE_STEPS)
+            ring = u32(whole(steps))
+            inner, outer = sunshape[ring], sunshape[u32(ring + 1)]
+            deviations.x[ray] = inner + (steps - real(ring)) * (outer - inner)
     else:
         for ray in range(PACKET_RAYS):
             deviations.x[ray] = uniform(radial, ray)

@@ -3,7 +3,7 @@
 from raytrace.arrays import Integers
 from raytrace.engine.cpu.compiler import Record, i64, inlined, u32
 from raytrace.engine.cpu.elementary import greater, lesser, turns_of, whole
-from raytrace.engine.layout import QUANTA_PER_RAY
+from raytrace.engine.layout import PACKET_RAYS, QUANTA_PER_RAY
 
 _QUANTA = float(QUANTA_PER_RAY)
 
@@ -40,3 +40,11 @@ def bin_at(row: float, column: float, rows: float, columns: float) -> int:
 @inlined
 def polar_bin(ring: float, x: float, y: float, rings: float, sectors: float) -> int:
     return bin_at(ring, turns_of(x, y) * sectors, rings, sectors)
+
+
+@inlined
+def deposit(packet: Record, grid: Record, tally: Integers) -> None:
+    """Add each ray's deposit to its bin."""
+    flux = tally[grid.start :]
+    for ray in range(PACKET_RAYS):
+        flux[packet.bin[ray]] += packet.deposit[ray]

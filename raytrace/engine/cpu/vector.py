@@ -34,6 +34,11 @@ def dot(a: Vec3, b: Vec3) -> float:
 
 
 @inlined
+def cross(a: Vec3, b: Vec3) -> Vec3:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+
+
+@inlined
 def scaled(factor: float, a: Vec3) -> Vec3:
     return factor * a[0], factor * a[1], factor * a[2]
 

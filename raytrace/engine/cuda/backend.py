@@ -1,5 +1,6 @@
 """Runs kernels/trace.cu on a Plan."""
 
+import threading
 import time
 
 import numpy as np
@@ -23,12 +24,13 @@ LAUNCH_SECONDS = 0.2
 
 class CudaBackend:
     name = "cuda"
-    workers = 1
+    workers = 2
+    """The device takes one batch at a time. A second thread keeps it busy while the driver folds the last."""
 
     def __init__(self, plan: Plan) -> None:
         cupy = cupy_with_device()
         self._plan = plan
-        # CuPy's current device belongs to a thread, and `trace` runs on another.
+        # CuPy's current device belongs to a thread, and `trace` may run on another.
         self._device = cupy.cuda.Device()
         module = cupy.RawModule(code=kernel_source(plan), options=NVRTC_OPTIONS)
         self._trace_rays = module.get_function("trace_rays")
@@ -43,17 +45,18 @@ class CudaBackend:
         )
         self._tally = cupy.zeros(plan.tally_size, np.int64)
         self._launch_packets = _FIRST_LAUNCH_PACKETS
+        self._turn = threading.Lock()
 
     def trace(self, first_ray: int, rays: int) -> Integers:
         """The sums stay on the device until the whole batch is done."""
         batch = deal(self._plan.seed, first_ray, rays)
         end_ray = first_ray + rays
-        with self._device:
+        with self._turn, self._device:
             while first_ray < end_ray:
                 first_ray = self._launch(batch, first_ray, end_ray)
             blocks = -(-self._plan.tally_size // BLOCK_THREADS)
             self._collect((blocks,), (BLOCK_THREADS,), (*self._replicas, self._tally))
-            return np.asarray(self._tally.get())
+            return self._plan.with_field_totals(self._tally.get())
 
     def _launch(self, batch: np.ndarray, first_ray: int, end_ray: int) -> int:
         """Trace as much of the range as should take LAUNCH_SECONDS. Returns the first ray that is left."""

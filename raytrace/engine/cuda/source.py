@@ -22,10 +22,13 @@ def _switches(plan: Plan) -> list[str]:
     switches = {
         "HAS_FIELD": setup["has_field"],
         "HAS_WINDOW": setup["has_window"],
-        "ROUND_APERTURE": setup["aperture"]["is_round"],
+        "OUTLINE": setup["aperture"]["outline"],
         "POLAR_APERTURE_MAP": setup["aperture_grid"]["is_polar"],
         "SUN_SHAPE": setup["field"]["sunshape"]["shape"],
         "SLOPE_SHAPE": setup["field"]["slope_error"]["shape"],
+        "TRACKING_SHAPE": setup["field"]["tracking_error"]["shape"],
+        "SPECULARITY_SHAPE": setup["field"]["specularity"]["shape"],
+        "HAS_ATTENUATION": (plan.tables.panels["air_transmittance"][: plan.facet_count] < 1).any(),
     }
     return [f"constexpr int {name} = {int(value)};" for name, value in switches.items()]
 

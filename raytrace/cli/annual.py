@@ -1,0 +1,123 @@
+"""`raytrace annual`."""
+
+import calendar
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import raytrace
+from raytrace.cli import options
+from raytrace.cli.display import ledger_table, progress_bar, with_error
+from raytrace.cli.plain import plain
+from raytrace.cli.saving import save_with_maps, say_written
+
+if TYPE_CHECKING:
+    from raytrace.results.annual import AnnualResult
+
+_MONTHLY_COLUMNS = ("available", "aperture", "window_absorbed", "window_transmitted")
+
+
+def annual(
+    scene_name: options.SceneName,
+    weather: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="TMY3, EPW or SAM CSV. [default: clear sky]")
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option("--from", metavar="DATE", help="As 03-21, 2013-03-21 or 03-21T08:00.")
+    ] = None,
+    end: Annotated[str | None, typer.Option("--to", metavar="DATE", help="That day is included.")] = None,
+    min_elevation_deg: Annotated[float, typer.Option(metavar="DEG", help="The field is stowed under a lower sun.")] = 0,
+    allow_gaps: Annotated[bool, typer.Option("--allow-gaps", help="Count missing weather as dark.")] = False,
+    every_hour: Annotated[bool, typer.Option("--every-hour", help="Trace each hour, and interpolate none.")] = False,
+    output: options.Output = None,
+    plot: options.MapsPicture = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the hourly series too.")] = None,
+    rays: options.Rays = None,
+    seed: options.Seed = None,
+    backend: options.BackendName = "auto",
+    threads: options.Threads = None,
+    assignments: options.Assignments = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Sum a field's energy over a year, or part of one."""
+    scene = options.scene_from(scene_name, assignments, rays, seed)
+    output = output or Path(f"{Path(scene_name).stem}-annual.h5")
+    options.check_outputs(scene, [scene_name, weather], output, plot, csv)
+    with progress_bar("Tracing") as progress:
+        result = raytrace.annual(
+            scene,
+            weather,
+            start=start,
+            end=end,
+            min_elevation_deg=min_elevation_deg,
+            allow_gaps=allow_gaps,
+            every_hour=every_hour,
+            backend=backend,
+            threads=threads,
+            progress=progress,
+        )
+    print(json.dumps(plain(_summary(result, output))) if as_json else _table(result))
+    save_with_maps(result, output, plot)
+    if csv:
+        from raytrace.results.spreadsheets import save_hourly
+
+        save_hourly(result.hourly, csv)
+    if not as_json:
+        say_written(output, plot, csv)
+
+
+def _summary(result: "AnnualResult", output: Path) -> dict[str, Any]:
+    hourly = result.hourly
+    return {
+        "energy_wh": result.energy_wh,
+        "insolation_wh_m2": hourly.dni_w_m2.sum() * hourly.step_h,
+        "monthly_wh": result.monthly_wh,
+        "hourly": vars(hourly) | {"time": hourly.stamps()},
+        "maps": {
+            name: {"energy_wh_m2": each.flux, "stderr": each.stderr, "area_m2": each.area, "edges": each.edges}
+            for name, each in result.maps.items()
+        },
+        "interpolation_error": result.interpolation_error,
+        "sun_positions": result.sun_positions,
+        "rays": result.rays,
+        "backend": result.backend,
+        "trace_seconds": result.trace_seconds,
+        "notes": result.notes,
+        "output": str(output),
+    }
+
+
+def _table(result: "AnnualResult") -> str:
+    hourly = result.hourly
+    lines = [
+        f"{len(hourly.time) * hourly.step_h:,g} hours from {hourly.stamps()[0][:10]}, "
+        f"of {result.weather or 'clear sky'}: {hourly.dni_w_m2.sum() * hourly.step_h / 1000:,.1f} kWh/m2 of DNI",
+        "",
+        ledger_table(result.energy_wh, "Wh"),
+        "",
+        *_months(result),
+        "",
+    ]
+    if "window_absorbed" in result.maps:
+        lines.append(f"Peak absorbed energy: {with_error(*result.maps['window_absorbed'].peak, 'Wh/m2')}")
+    if error := result.interpolation_error:
+        lines.append(
+            f"Interpolation, against {error.hours} hours traced directly: {error.total.value:+.2%} "
+            f"+- {error.total.stderr:.2%} in the total; {error.rms:.2%} RMS and {error.worst:.2%} at worst in an hour"
+        )
+    lines.append(f"{result.rays:,} rays at {result.sun_positions:,} sun positions on {result.backend}")
+    return "\n".join(lines)
+
+
+def _months(result: "AnnualResult") -> list[str]:
+    columns = {name: result.monthly_wh[name] for name in _MONTHLY_COLUMNS if name in result.monthly_wh}
+    return ["MWh" + "".join(f"{name:>24}" for name in columns)] + [
+        calendar.month_abbr[month + 1]
+        + "".join(
+            f"{value[month] / 1e6:,.3f} +- {stderr[month] / 1e6:.3f}".rjust(24) for value, stderr in columns.values()
+        )
+        for month in range(12)
+        if columns["available"].value[month]
+    ]

@@ -1,0 +1,43 @@
+"""An external receiver: a cylinder about the y axis. Its end caps are not receiver."""
+
+import math
+
+from raytrace.arrays import Integers
+from raytrace.engine.cpu.compiler import Record, stage
+from raytrace.engine.cpu.elementary import greater, real
+from raytrace.engine.cpu.occlusion import FAR
+from raytrace.engine.cpu.tally import deposit, polar_bin, quanta, stop
+from raytrace.engine.cpu.vector import along, load
+from raytrace.engine.layout import PACKET_RAYS
+
+
+@stage
+def measure_flight_to_cylinder(packet: Record, cylinder: Record) -> None:
+    """How far each ray has to go to meet the side from without: FAR if it never will."""
+    radius, half_height = cylinder.half_width, cylinder.half_height
+    for ray in range(PACKET_RAYS):
+        (px, py, pz), (dx, dy, dz) = load(packet.point, ray), load(packet.direction, ray)
+        # By way of the closest approach to the axis: b^2 - a c would cancel in float32.
+        level = dx * dx + dz * dz
+        closest = -(px * dx + pz * dz) / level
+        x, z = px + closest * dx, pz + closest * dz
+        within = radius * radius - (x * x + z * z)
+        distance = closest - math.sqrt(greater(within, 0.0) / level)
+        meets = (within > 0.0) & (distance > 0.0) & (abs(py + distance * dy) < half_height)
+        packet.distance[ray] = distance if meets else FAR
+
+
+@stage
+def land_on_cylinder(packet: Record, grid: Record, tally: Integers) -> tuple[float, float]:
+    """Map the rays that meet it. Returns the power spilled, and landed."""
+    rows, columns, rows_per_m = real(grid.rows), real(grid.columns), grid.rows_per_m
+    spilled = landed = 0.0
+    for ray in range(PACKET_RAYS):
+        spilled += stop(packet, ray, packet.distance[ray] >= FAR)
+        landed += packet.power[ray]
+    for ray in range(PACKET_RAYS):
+        x, y, z = along(load(packet.point, ray), packet.distance[ray], load(packet.direction, ray))
+        packet.bin[ray] = polar_bin(y * rows_per_m + 0.5 * rows, -z, x, rows, columns)
+        packet.deposit[ray] = quanta(packet.power[ray])
+    deposit(packet, grid, tally)
+    return spilled, landed

@@ -1,0 +1,42 @@
+"""The sun's width and the mirrors' errors, as the kernels draw them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from raytrace.engine.layout import SPREAD, SUNSHAPE_STEPS, Shape, new
+from raytrace.optics.sunshapes import rings_of_equal_power
+from raytrace.scene.field import HeliostatField
+from raytrace.scene.loading import Scene, tables_of
+
+_WIDEST_GAUSSIAN = np.sqrt(-2 * np.log(2.0**-24))
+"""In standard deviations: what the smallest uniform number gives."""
+
+
+class Spread(NamedTuple):
+    record: Any
+    widest_rad: float
+
+
+def sun_spread(scene: Scene) -> tuple[Spread, NDArray[np.float32]]:
+    """With its table, which is empty for a shape that needs none."""
+    if (table := tables_of(scene).get("sun.shape")) is not None:
+        rings = rings_of_equal_power(table, SUNSHAPE_STEPS)
+        return Spread(new(SPREAD, shape=Shape.TABLE, width=1), np.arcsin(rings[-1] ** 0.5)), rings.astype(np.float32)
+    sun = scene.sun
+    width_mrad = sun.half_angle_mrad if sun.shape == "pillbox" else sun.sigma_mrad
+    return _spread(sun.shape, width_mrad or 0), np.zeros(0, np.float32)
+
+
+def error_spread(field: HeliostatField, error: str) -> Spread:
+    """`error` is one of MIRROR_ERRORS."""
+    return _spread(getattr(field, f"{error}_shape"), getattr(field, f"{error}_mrad"))
+
+
+def _spread(shape: str, width_mrad: float) -> Spread:
+    if width_mrad == 0:
+        return Spread(new(SPREAD, shape=Shape.NONE), 0.0)
+    sine = np.sin(width_mrad / 1000)
+    widest_rad = np.arcsin(sine * (_WIDEST_GAUSSIAN if shape == "gaussian" else 1))
+    return Spread(new(SPREAD, shape=Shape[shape.upper()], width=sine), widest_rad)

@@ -1,0 +1,127 @@
+"""The pieces that result files are made of, each with its writer and its reader."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from raytrace.results.result import Breakdown, Estimate, Estimates, FluxMap, Histogram
+from raytrace.scene.loading import Scene, assemble, origin, tables_of
+
+_EDGE_UNITS = {"radius": "m", "depth": "m", "x": "m", "y": "m", "angle": "deg", "azimuth": "deg", "wavelength": "um"}
+_UNITS_BY_ENDING = {"_m": "m", "_um": "um", "_deg": "deg", "_mrad": "mrad", "_w_m2": "W/m2", "radiance": "relative"}
+
+
+def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
+    group.create_dataset(name, data=values).attrs["units"] = units
+
+
+def put_texts(group: h5py.Group, name: str, texts: Any) -> None:
+    put(group, name, np.array(list(texts), h5py.string_dtype()), "text")
+
+
+def get(dataset: h5py.Dataset) -> Any:
+    return (dataset.asstr() if h5py.check_string_dtype(dataset.dtype) else dataset)[()]
+
+
+def put_estimates(parent: h5py.Group, name: str, estimates: Mapping[str, Estimate | Estimates], units: str) -> None:
+    group = parent.create_group(name, track_order=True)
+    for entry, (value, stderr) in estimates.items():
+        put(group, f"{entry}/value", value, units)
+        put(group, f"{entry}/stderr", stderr, units)
+
+
+def get_estimates(group: h5py.Group) -> dict[str, Estimates]:
+    return {name: Estimates(get(entry["value"]), get(entry["stderr"])) for name, entry in group.items()}
+
+
+def get_ledger(group: h5py.Group) -> dict[str, Estimate]:
+    return {name: Estimate(float(value), float(stderr)) for name, (value, stderr) in get_estimates(group).items()}
+
+
+def put_maps(file: h5py.File, maps: Mapping[str, FluxMap], units: str) -> None:
+    group = file.create_group("maps", track_order=True)
+    for name, flux_map in maps.items():
+        put(group, f"{name}/flux", flux_map.flux, units)
+        put(group, f"{name}/stderr", flux_map.stderr, units)
+        put(group, f"{name}/area", flux_map.area, "m2")
+        _put_edges(group[name], flux_map.edges)
+
+
+def get_maps(file: h5py.File) -> dict[str, FluxMap]:
+    return {
+        name: FluxMap(get(group["flux"]), get(group["stderr"]), get(group["area"]), _get_edges(group))
+        for name, group in file["maps"].items()
+    }
+
+
+def put_histograms(file: h5py.File, histograms: Mapping[str, Histogram]) -> None:
+    group = file.create_group("histograms", track_order=True)
+    for name, histogram in histograms.items():
+        put(group, f"{name}/power", histogram.power, "W")
+        put(group, f"{name}/stderr", histogram.stderr, "W")
+        _put_edges(group[name], histogram.edges)
+
+
+def get_histograms(file: h5py.File) -> dict[str, Histogram]:
+    return {
+        name: Histogram(get(group["power"]), get(group["stderr"]), _get_edges(group))
+        for name, group in file["histograms"].items()
+    }
+
+
+def _put_edges(group: h5py.Group, edges: Mapping[str, Any]) -> None:
+    for axis, values in edges.items():
+        put(group, f"{axis}_edges", values, _EDGE_UNITS[axis])
+
+
+def _get_edges(group: h5py.Group) -> dict[str, Any]:
+    return {name.removesuffix("_edges"): get(group[name]) for name in group if name.endswith("_edges")}
+
+
+def put_breakdown(file: h5py.File, name: str, breakdown: Breakdown | None) -> None:
+    if breakdown is None:
+        return
+    group = file.create_group(name)
+    put_texts(group, "names", breakdown.names)
+    put(group, "counts", breakdown.counts, "1")
+    put(group, "positions", breakdown.positions_m, "m")
+    put(group, "rays", breakdown.rays, "1")
+    put_estimates(group, "ledger", breakdown.power_w, "W")
+    put_estimates(group, "efficiency", breakdown.efficiency, "1")
+
+
+def get_breakdown(file: h5py.File, name: str) -> Breakdown | None:
+    if (group := file.get(name)) is None:
+        return None
+    return Breakdown(
+        names=tuple(get(group["names"])),
+        counts=get(group["counts"]),
+        positions_m=get(group["positions"]),
+        rays=get(group["rays"]),
+        power_w=get_estimates(group["ledger"]),
+        efficiency=get_estimates(group["efficiency"]),
+    )
+
+
+def put_scene(file: h5py.File, scene: Scene) -> None:
+    group = file.create_group("scene")
+    group.attrs["name"] = origin(scene).name
+    put(group, "settings", scene.model_dump_json(exclude_unset=True), "JSON")
+    put(group, "settings_with_defaults", scene.model_dump_json(exclude_none=True), "JSON")
+    for name, table in tables_of(scene).items():
+        for column, values in table.items():
+            if values.dtype == object:
+                put_texts(group, f"tables/{name}/{column}", values)
+            else:
+                units = next((units for ending, units in _UNITS_BY_ENDING.items() if column.endswith(ending)), "1")
+                put(group, f"tables/{name}/{column}", values, units)
+
+
+def get_scene(file: h5py.File) -> Scene:
+    group, folder = file["scene"], Path(file.filename).absolute().parent
+    tables = {name: {key: get(column) for key, column in table.items()} for name, table in group["tables"].items()}
+    return assemble(json.loads(get(group["settings"])), folder / group.attrs["name"], tables)

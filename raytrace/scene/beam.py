@@ -1,0 +1,22 @@
+"""The [beam] section."""
+
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from raytrace.scene.values import Length, Number, Positive, Section
+
+
+class Beam(Section):
+    power_w: Annotated[Positive, Field(le=1e12)]
+    incidence_deg: Annotated[Number, Field(ge=0, lt=90)] = 0.0
+    cone_deg: Annotated[Number, Field(ge=0, le=90)] | None = None
+    gaussian_sigma_m: Length | None = None
+
+    displaces: ClassVar = {"cone_deg": ("incidence_deg",), "incidence_deg": ("cone_deg",)}
+
+    @model_validator(mode="after")
+    def _collimated_or_cone(self) -> Self:
+        if self.cone_deg is not None:
+            self.forbid("incidence_deg", "beside cone_deg, whose cone lies about the axis")
+        return self

@@ -1,0 +1,177 @@
+"""A field's energy over a year, or part of one."""
+
+import logging
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from raytrace._version import __version__
+from raytrace.arrays import GOLDEN, Array, Integers
+from raytrace.engine.backends import check_choice
+from raytrace.engine.batches import FEWEST_IN_WHOLE_PACKETS
+from raytrace.engine.driver import Progress
+from raytrace.errors import InputError
+from raytrace.heliostats.layout import heliostats_of
+from raytrace.heliostats.notes import notes_on
+from raytrace.readers.weather import read_weather
+from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
+from raytrace.results.result import Estimate, Estimates
+from raytrace.scene.loading import Scene
+from raytrace.studies.daylight import Daylight, daylight
+from raytrace.studies.period import Bound, period_of
+from raytrace.studies.sungrid import SunGrid, every_position, grid_around
+from raytrace.studies.survey import Stops, survey
+from raytrace.studies.weather_checks import notes_on_hours, notes_on_place
+
+log = logging.getLogger(__name__)
+
+_CHECKED_HOURS = 32
+_SHARE_FOR_CHECKS = 0.2
+_OWN_SUN_KEYS = ("azimuth_deg", "elevation_deg", "time", "clock", "dni_w_m2")
+
+
+def annual(
+    scene: Scene,
+    weather: str | os.PathLike[str] | None = None,
+    *,
+    start: Bound = None,
+    end: Bound = None,
+    min_elevation_deg: float = 0,
+    allow_gaps: bool = False,
+    every_hour: bool = False,
+    backend: str = "auto",
+    threads: int | None = None,
+    progress: Progress | None = None,
+) -> AnnualResult:
+    """Sum a field's ledger and maps over a TMY3, EPW or SAM CSV file, or under a clear sky.
+
+    `start` and `end` are as "03-21", "2013-03-21" or "03-21T08:00", in standard time. A grid of sun positions
+    shares `scene.run.rays` and is interpolated, unless `every_hour`. `allow_gaps` counts missing weather as dark.
+    """
+    check_choice(backend, threads)
+    if scene.field is None:
+        raise InputError("A [beam] does not follow the sun. Give an annual run a scene with a [field].")
+    if not 0 <= min_elevation_deg < 90:
+        raise InputError(f"The lowest sun elevation is {min_elevation_deg:g} degrees. Use at least 0, and under 90.")
+    path = None if weather is None else Path(weather)
+    scene, light, notes = _under_the_sky(scene, path, (start, end), min_elevation_deg, allow_gaps)
+    assert scene.site is not None
+
+    insolation_wh_m2 = np.nan_to_num(light.dni_w_m2) * light.step_h
+    used_wh_m2 = insolation_wh_m2 * light.working
+    hours = np.flatnonzero(used_wh_m2)
+    if not len(hours):
+        raise InputError(f"The period has no sunlight from above {min_elevation_deg:g} degrees. Choose another.")
+    sun = light.azimuth_deg[hours], light.elevation_deg[hours]
+    grid, checked = grid_around(*sun, scene.site.latitude_deg, min_elevation_deg), _in_proportion(used_wh_m2[hours])
+    if every_hour or len(hours) <= len(grid.azimuth_deg) + len(checked):
+        grid, checked = every_position(*sun), checked[:0]
+    # [step, node]: the insolation that each step puts on each node.
+    loads = _sorting(hours, len(light.time)) @ diags_array(used_wh_m2[hours]) @ grid.weights
+    stops = _stops(grid, loads.sum(axis=0), sun[0][checked], sun[1][checked], scene.run.rays)
+    if (rays := int(stops.rays.sum())) > scene.run.rays:
+        notes.append(f"{rays:,} rays are traced: the fewest for {len(stops.rays):,} sun positions.")
+
+    for note in notes:
+        log.warning(note)
+    found, nodes = survey(scene, stops, backend, threads, progress), len(grid.azimuth_deg)
+    at_nodes = {name: Estimates(value[:nodes], stderr[:nodes]) for name, (value, stderr) in found.ledger_m2.items()}
+    area_m2 = heliostats_of(scene).mirror_area_m2
+
+    def summed(into: Any) -> dict[str, Estimates]:
+        """`into` is [sum, step]. A node's error is common to all the steps that lean on it."""
+        exact = {"available": insolation_wh_m2, "stowed": insolation_wh_m2 - used_wh_m2}
+        on_nodes = into @ loads
+        return {name: Estimates(into @ each * area_m2, np.zeros(into.shape[0])) for name, each in exact.items()} | {
+            name: Estimates(on_nodes @ value, np.sqrt(on_nodes.power(2) @ stderr**2))
+            for name, (value, stderr) in at_nodes.items()
+            if name not in exact
+        }
+
+    steps = np.arange(len(light.time))
+    delivered = found.ledger_m2.get("window_transmitted", found.ledger_m2["aperture"]).value
+    return AnnualResult(
+        scene=scene,
+        weather=None if weather is None else Path(weather).name,
+        min_elevation_deg=float(min_elevation_deg),
+        energy_wh={name: total.at(0) for name, total in summed(_sorting(0 * steps, 1)).items()},
+        monthly_wh=summed(_sorting(light.time.astype("datetime64[M]").astype(int) % 12, 12)),
+        hourly=Hourly(
+            time=light.time,
+            utc_offset_h=light.utc_offset_h,
+            step_h=light.step_h,
+            dni_w_m2=np.nan_to_num(light.dni_w_m2),
+            sun_azimuth_deg=light.azimuth_deg,
+            sun_elevation_deg=light.elevation_deg,
+            energy_wh=summed(_sorting(steps, len(steps))),
+        ),
+        maps=found.maps,
+        interpolation_error=_error(grid.weights[checked].toarray() @ delivered[:nodes], delivered[nodes:]),
+        sun_positions=len(stops.rays),
+        rays=rays,
+        backend=found.backend,
+        trace_seconds=found.seconds,
+        notes=tuple(notes),
+        version=__version__,
+    )
+
+
+def _under_the_sky(
+    scene: Scene, path: Path | None, bounds: tuple[Bound, Bound], min_elevation_deg: float, allow_gaps: bool
+) -> tuple[Scene, Daylight, list[str]]:
+    """The scene with a site and without a sun of its own; the period's sunlight; and what is to be said of them."""
+    weather = None if path is None else read_weather(path)
+    notes = []
+    if own := [f"sun.{key}" for key in _OWN_SUN_KEYS if key in scene.sun.model_fields_set]:
+        source = f"{path.name} gives" if path else "a clear sky gives"
+        notes.append(f"The sun follows the calendar and {source} the DNI, so these have no effect: {', '.join(own)}.")
+        scene = scene.replace(dict.fromkeys(own))
+    if scene.site is None and weather is not None:
+        scene = scene.replace(
+            {f"site.{key}": getattr(weather, key) for key in ("latitude_deg", "longitude_deg", "altitude_m")}
+        )
+    if scene.site is None:
+        raise InputError(
+            "An annual run needs a place. Add [site] with latitude_deg and longitude_deg, or a weather file."
+        )
+    light = daylight(scene.site, period_of(*bounds, weather), weather, min_elevation_deg)
+    if path is not None and weather is not None:
+        notes += [*notes_on_place(path.name, weather, scene.site), *notes_on_hours(path.name, light, allow_gaps)]
+    return scene, light, notes + notes_on(scene)
+
+
+def _in_proportion(insolation: Array) -> Integers:
+    """Hours to check, drawn by their sunlight."""
+    shares = (0.5 + np.arange(_CHECKED_HOURS) * GOLDEN) % 1
+    return np.asarray(np.searchsorted(np.cumsum(insolation), shares * insolation.sum()))
+
+
+def _stops(grid: SunGrid, insolation: Array, check_azimuth_deg: Array, check_elevation_deg: Array, rays: int) -> Stops:
+    """The nodes, and then the checks. Nodes share the rays by how much they count, with a floor for the faint ones."""
+    checks = len(check_azimuth_deg)
+    wanted = insolation + 0.1 * insolation.mean()
+    wanted = np.r_[wanted, np.full(checks, wanted.sum() * _SHARE_FOR_CHECKS / (1 - _SHARE_FOR_CHECKS) / max(checks, 1))]
+    spare = max(rays - FEWEST_IN_WHOLE_PACKETS * len(wanted), 0)
+    dealt = np.rint(np.cumsum(wanted) / wanted.sum() * spare).astype(np.int64)
+    return Stops(
+        np.r_[grid.azimuth_deg, check_azimuth_deg],
+        np.r_[grid.elevation_deg, check_elevation_deg],
+        FEWEST_IN_WHOLE_PACKETS + np.diff(np.r_[0, dealt[:-1], spare]),
+        np.r_[insolation, np.zeros(checks)],
+    )
+
+
+def _sorting(places: Integers, count: int) -> "csr_array[np.float64]":
+    """The matrix that adds each item to one of `count` sums."""
+    return csr_array((np.ones(len(places)), (places, np.arange(len(places)))), shape=(count, len(places)))
+
+
+def _error(interpolated: Array, traced: Array) -> InterpolationError | None:
+    if not len(traced):
+        return None
+    misses = (interpolated - traced) / (traced.mean() or 1)
+    total = Estimate(float(misses.mean()), float(misses.std(ddof=1) / np.sqrt(len(misses))))
+    return InterpolationError(len(misses), total, float(np.sqrt(np.mean(misses**2))), float(np.abs(misses).max()))
