@@ -38,7 +38,7 @@ def _run(program: Path, scene: Scene, rays: int, as_power_tower: bool) -> Outcom
             left, right, bottom, top, sun_rays, _ = map(float, hits.readline().split())
             stage, element = np.loadtxt(hits, usecols=(6, 7), unpack=True)
     each_w = sunlight_of(scene).dni_w_m2 * (right - left) * (top - bottom) / sun_rays
-    arrived = np.count_nonzero((stage == 2) & (element < 0))
+    arrived = np.count_nonzero((stage == 2) & (element == -1))
     return Outcome(rays / seconds, Estimate(arrived * each_w, np.sqrt(arrived * (1 - arrived / sun_rays)) * each_w))
 
 

@@ -47,9 +47,9 @@ def test_sunshape_errors_reflectances_and_cylinder_are_carried_over(cli):
     fronts = [line for line in lines if line[0] == "OPTICAL"][::2]
     assert [float(front[5]) for front in fronts] == [0.8, 0.9, 0]
     assert float(fronts[0][7]) == pytest.approx(np.hypot(1.3, 0.65))
-    center, axes = placing(lines[-1])
-    assert center + axes[2] / float(lines[-1][18]) == pytest.approx([0, 0, 160], abs=1e-6)
-    assert abs(axes[1, 2]) == pytest.approx(1) and lines[-1][8:12] == ["l", "0", "0", "16"]
+    center, axes = placing(lines[-3])
+    assert center + axes[2] / float(lines[-3][18]) == pytest.approx([0, 0, 160], abs=1e-6)
+    assert abs(axes[1, 2]) == pytest.approx(1) and lines[-3][8:12] == ["l", "0", "0", "16"]
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import raytrace
-from tests.helpers import field_scene, on_cpu, write_layout
+from tests.helpers import assert_agrees, field_scene, on_cpu, write_layout
 from tests.test_statistics import all_numbers
 
 STORED = Path(__file__).parent / "data"
@@ -18,8 +18,10 @@ STORED = Path(__file__).parent / "data"
 
 @pytest.fixture
 def result(tmp_path):
-    layout = write_layout(tmp_path / "field.csv", [(0, 60, 3), (10, 70, 3)])
-    keys = {"field.layout": layout, "sun.time": "2013-03-21T10:00:00-07:00", "maps.aperture.size_m": [2, 3]}
+    rows = [(0, 60, 3, "Süd 1", "a/b"), (10, 70, 3, "2", "")]
+    keys = {"field.layout": write_layout(tmp_path / "field.csv", rows, "x,y,z,name,group")}
+    keys |= {"sun.time": "2013-03-21T10:00:00-07:00", "sun.shape": "buie", "sun.csr": 0.1}
+    keys |= {"field.canting.time": "2013-03-21T09:00:00-07:00", "maps.aperture.size_m": [2, 3]}
     return on_cpu(field_scene(keys | {"run.rays": 1e5}))
 
 
@@ -39,16 +41,31 @@ def test_file_alone_gives_the_result_and_repeats_the_run(result, tmp_path):
     assert loaded.scene == result.scene
     assert list(loaded.power_w) == list(result.power_w)
     assert np.array_equal(all_numbers(loaded), all_numbers(result))
+    for parts in ("heliostats", "groups"):
+        np.testing.assert_equal(vars(getattr(loaded, parts)), vars(getattr(result, parts)))
     assert np.array_equal(loaded.maps["aperture"].edges["y"], result.maps["aperture"].edges["y"])
     assert np.array_equal(all_numbers(on_cpu(loaded.scene.replace({"run.seed": 1}))), all_numbers(result))
 
 
-def test_every_dataset_has_units_and_is_documented(result, tmp_path):
-    raytrace.save_result(result, tmp_path / "run.h5")
-    documented = set(re.findall(r"[\w.]+", (Path(__file__).parents[1] / "docs" / "file-format.md").read_text()))
+@pytest.mark.parametrize("load", [None, raytrace.load_annual])
+def test_every_dataset_has_units_and_is_documented(result, tmp_path, load):
+    raytrace.save_result(load(STORED / "format-1-annual.h5") if load else result, tmp_path / "run.h5")
+    pages = [Path(__file__).parents[1] / "docs" / name for name in ("file-format.md", "methods.md")]
+    documented = set(re.findall(r"[\w.]+", " ".join(page.read_text("utf-8") for page in pages)))
     for name, attributes in datasets(tmp_path / "run.h5").items():
         assert attributes["units"], name
-        assert documented >= set(name.split("/")[0:1] + name.split("/")[2:]), name
+        assert documented >= set(name.split("/")), name
+
+
+def test_stored_annual_format_1_opens_whole_and_its_scene_gives_the_same_answer():
+    """Never rewrite this file: it stands for those that users have."""
+    stored = raytrace.load_annual(STORED / "format-1-annual.h5")
+    assert (stored.weather, stored.min_elevation_deg, stored.interpolation_error.hours) == (None, 5, 32)
+    assert stored.hourly.stamps()[0] == "2013-06-01T00:30:00-08:00" and len(stored.hourly.time) == 10 * 24
+    total, flux_map = stored.energy_wh["aperture"], stored.maps["aperture"]
+    assert np.sum(flux_map.flux * flux_map.area) == pytest.approx(total.value) == stored.monthly_wh["aperture"].value[5]
+    again = raytrace.annual(stored.scene, start="06-01", end="06-10", min_elevation_deg=5, backend="cpu")
+    assert_agrees(again.energy_wh["aperture"], total.value, expected_stderr=total.stderr)
 
 
 def test_stored_format_1_opens_whole_and_its_scene_gives_the_same_answer():
@@ -57,6 +74,7 @@ def test_stored_format_1_opens_whole_and_its_scene_gives_the_same_answer():
     assert (stored.rays, stored.scene.window.cap_angle_deg) == (1_000_000, 60)
     assert set(stored.maps) == {"aperture", "window_absorbed", "window_transmitted"}
     assert set(stored.histograms) == {"incidence", "absorbed_spectrum", "transmitted_spectrum"}
+    assert (stored.heliostats.names, stored.groups.names) == (("Süd 1", "B", "C"), ("front", "back"))
     absorbed = stored.maps["window_absorbed"]
     assert np.sum(absorbed.flux * absorbed.area) == pytest.approx(stored.power_w["window_absorbed"].value)
     again = on_cpu(stored.scene)

@@ -15,6 +15,7 @@ from raytrace.engine.pool import in_order
 from raytrace.heliostats.notes import notes_on
 from raytrace.results.result import Estimate, FluxMap, Histogram, Result
 from raytrace.scene.loading import Scene
+from raytrace.scene.settings import FEWEST_RAYS
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +64,12 @@ def trace(
 
 
 def run(
-    plan: Plan, backend: Backend, rays: int, progress: Progress | None = None, parts: BreakdownMoments | None = None
+    plan: Plan,
+    backend: Backend,
+    rays: int,
+    progress: Progress | None = None,
+    parts: BreakdownMoments | None = None,
+    fewest_batches: int = FEWEST_RAYS,
 ) -> Moments:
     """Trace a budget. A source with no power needs no rays."""
     moments = Moments(plan.ledgers_start)
@@ -72,7 +78,9 @@ def run(
     if progress:
         progress(0, rays)
     workers = backend.workers if rays >= _WORTH_THREADS else 1
-    for span, tally in in_order(lambda span: backend.trace(*span), cut(rays, plan.facet_count), workers):
+    for span, tally in in_order(
+        lambda span: backend.trace(*span), cut(rays, plan.facet_count, fewest_batches), workers
+    ):
         moments.add(tally[: plan.ledgers_start], span.rays)
         if parts:
             parts.add(tally)

@@ -34,6 +34,8 @@ def left_out(scene: Scene) -> list[str]:
     notes = [f"The file holds no DNI: give SolTrace {sunlight_of(scene).dni_w_m2:g} W/m2."]
     if scene.window is not None:
         notes.append("The window is left out: the rays end on the aperture.")
+    if scene.aperture.shape == "cylinder":
+        notes.append("Count element 1 of stage 2: the other two are end caps.")
     assert scene.field is not None
     unheld = {
         "tower's shadow": scene.field.tower,
@@ -61,8 +63,9 @@ def _lines(scene: Scene) -> Iterator[Line]:
         surface = ("p", curvature, curvature) if curvature else ("f",)
         for center_m, frame in zip(facets.centers_m[index], facets.frames[index], strict=True):
             yield _element(center_m, frame, ("r", *(2 * facets.half_size_m)), surface, f"mirror{kinds[index]}")
-    yield from _stage("aperture", 1)
-    yield _receiver(scene.aperture)
+    receiver = _receiver(scene.aperture)
+    yield from _stage("aperture", len(receiver))
+    yield from receiver
 
 
 def _sun(scene: Scene, to_sun: Array) -> Iterator[Line]:
@@ -87,15 +90,19 @@ def _errors(field: HeliostatField) -> tuple[str, float, float]:
     return "p" if "pillbox" in shapes else "g", slope_mrad, field.specularity_mrad
 
 
-def _receiver(aperture: Aperture) -> Line:
+def _receiver(aperture: Aperture) -> list[Line]:
+    """The first element is the receiver. Any others are a cylinder's end caps, which keep light from its inside."""
     center_m, facing_out = np.array(aperture.center_m), aperture_frame(aperture) * [[-1], [1], [-1]]
     radius_m = aperture.radius_m or 0
-    if aperture.height_m is not None:
-        # A cylinder's origin lies on its side, and its axis one radius along its z.
-        side_m = center_m - radius_m * facing_out[2]
-        return _element(side_m, facing_out, ("l", 0, 0, aperture.height_m), ("t", 1 / radius_m), "black")
     outline = ("r", *aperture.size_m) if aperture.size_m else ("c", 2 * radius_m)
-    return _element(center_m, facing_out, outline, ("f",), "black")
+    if aperture.height_m is None:
+        return [_element(center_m, facing_out, outline, ("f",), "black")]
+    # A cylinder's origin lies on its side, and its axis one radius along its z.
+    side_m, half_m = center_m - radius_m * facing_out[2], np.array([0, 0, aperture.height_m / 2])
+    return [
+        _element(side_m, facing_out, ("l", 0, 0, aperture.height_m), ("t", 1 / radius_m), "black"),
+        *(_element(center_m + rise_m, np.eye(3), outline, ("f",), "black") for rise_m in (-half_m, half_m)),
+    ]
 
 
 def _optic(name: str, reflectance: float, letter: str, slope_mrad: float, specularity_mrad: float) -> Iterator[Line]:

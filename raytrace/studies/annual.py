@@ -20,6 +20,7 @@ from raytrace.readers.weather import read_weather
 from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
 from raytrace.results.result import Estimate, Estimates
 from raytrace.scene.loading import Scene
+from raytrace.scene.settings import FEWEST_RAYS
 from raytrace.studies.daylight import Daylight, daylight
 from raytrace.studies.period import Bound, period_of
 from raytrace.studies.sungrid import SunGrid, every_position, grid_around
@@ -160,6 +161,8 @@ def _stops(grid: SunGrid, insolation: Array, check_azimuth_deg: Array, check_ele
         np.r_[grid.azimuth_deg, check_azimuth_deg],
         np.r_[grid.elevation_deg, check_elevation_deg],
         FEWEST_IN_WHOLE_PACKETS + np.diff(np.r_[0, dealt[:-1], spare]),
+        # Larger batches cover the field more evenly. An hour leans on four nodes, and a check's error is not used.
+        np.r_[np.full(len(insolation), FEWEST_RAYS // 4 if checks else FEWEST_RAYS), np.ones(checks, int)],
         np.r_[insolation, np.zeros(checks)],
     )
 

@@ -11,11 +11,9 @@ from scipy.sparse import coo_array, csr_array, eye_array
 
 from raytrace.arrays import Array, Integers
 
-_DECLINATION_STEP_DEG = 6
+_DECLINATION_STEP_DEG = 4
 _HALF_DAY_STEP_DEG = 10
-_STEPS_A_DAY = 36
-_CROWDING = 0.4
-"""How much closer the nodes are at the ends of the day, where shadows change fastest."""
+_STEPS_A_DAY = 40
 
 
 class SunGrid(NamedTuple):
@@ -39,10 +37,9 @@ def grid_around(azimuth_deg: Array, elevation_deg: Array, latitude_deg: float, l
     progress = np.arctan2(-east, noonward) / _half_day(declination, latitude, lowest)
 
     declinations, paths = _daily_paths(declination, latitude, lowest)
-    even = np.linspace(-1, 1, _STEPS_A_DAY + 1)
-    progresses = (1 - _CROWDING) * even + _CROWDING * np.sin(np.pi / 2 * even)
-    along = np.interp(progress, progresses, np.arange(len(even)))
-    nodes, weights = _bilinear(_bracket(paths, len(declinations)), _bracket(along, len(even)), len(even))
+    progresses = np.linspace(-1, 1, _STEPS_A_DAY + 1)
+    along = (progress.clip(-1, 1) + 1) / 2 * _STEPS_A_DAY
+    nodes, weights = _bilinear(_bracket(paths, len(declinations)), _bracket(along, len(progresses)), len(progresses))
     used, columns = np.unique(nodes, return_inverse=True)
     rows = np.broadcast_to(np.arange(len(azimuth)), nodes.shape)
 

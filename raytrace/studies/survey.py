@@ -19,6 +19,7 @@ class Stops(NamedTuple):
     azimuth_deg: Array
     elevation_deg: Array
     rays: Integers
+    fewest_batches: Integers
     insolation_wh_m2: Array
     """How much each counts for in the maps."""
 
@@ -41,7 +42,8 @@ def survey(scene: Scene, stops: Stops, backend: str, threads: int | None, progre
 
     def trace_at(stop: int) -> tuple[dict[str, Estimate], dict[str, FluxMap]]:
         plan = plan_at(stop)
-        return read_off(plan, run(plan, choose_backend(plan, chosen.name, 1), int(stops.rays[stop])))[:2]
+        rays, batches = int(stops.rays[stop]), int(stops.fewest_batches[stop])
+        return read_off(plan, run(plan, choose_backend(plan, chosen.name, 1), rays, fewest_batches=batches))[:2]
 
     with announcing_compilation():
         chosen = choose_backend(plan_at(0), backend, threads)

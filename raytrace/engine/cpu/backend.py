@@ -43,9 +43,10 @@ trace_kernel = _cached_kernel()
 
 
 class _Workbench(threading.local):
-    """A thread's own copy of the tables that could stay in its cache: cores that share them run a tenth slower."""
+    """A thread's memory, with a copy of each table that can stay in cache: sharing them costs a tenth in speed."""
 
     def __init__(self, tables: Tables) -> None:
+        self.memory = scratch(PACKET), scratch(WAITING), scratch(HITS)
         self.tables = tuple(table.copy() if table.nbytes < _CACHEABLE_BYTES else table for table in tables)
 
 
@@ -62,6 +63,5 @@ class CpuBackend:
         plan = self._plan
         tally = np.zeros(plan.tally_size, np.int64)
         batch = deal(plan.seed, first_ray, rays)
-        memory = scratch(PACKET), scratch(WAITING), scratch(HITS)
-        trace_kernel(plan.setup[()], batch[()], self._own.tables, memory, tally)
+        trace_kernel(plan.setup[()], batch[()], self._own.tables, self._own.memory, tally)
         return plan.with_field_totals(tally)
