@@ -4,7 +4,7 @@ BIN := .venv/bin
 # With an NVIDIA driver, CuPy for its CUDA version is installed too.
 CUDA ?= $(shell nvidia-smi 2>/dev/null | sed -n 's/.*CUDA Version: *\(1[23]\).*/cuda\1/p')
 
-.PHONY: demo test lint bench verify
+.PHONY: demo test lint bench verify thesis
 
 demo: .venv/has-product
 	$(BIN)/raytrace run demo -o demo.h5 --plot demo.png
@@ -21,6 +21,9 @@ lint: .venv/has-lint
 # PARTS=throughput runs only that; STRACE=path times SolTrace too.
 bench: .venv/has-bench
 	$(BIN)/python -m benchmarks $(PARTS) $(if $(STRACE),--strace $(STRACE))
+
+thesis: .venv/has-product
+	$(BIN)/python examples/thesis.py build/thesis
 
 verify: .venv/has-product
 	$(BIN)/python -m benchmarks.wang2020 $(CASES)

@@ -8,6 +8,7 @@ from typing import TypeVar
 from raytrace.engine.backends import Backend
 from raytrace.engine.breakdown import BreakdownMoments
 from raytrace.engine.driver import run
+from raytrace.engine.moments import SliceSums
 from raytrace.engine.plan import Plan
 
 Runner = Callable[[], float]
@@ -32,7 +33,7 @@ def timed(work: Callable[[], object], rays: int) -> Runner:
 
 def ours(plan: Plan, backend: Backend, rays: int) -> Runner:
     """Through the driver, as any run is: batches, maps, heliostats and standard errors included."""
-    return timed(lambda: run(plan, backend, rays, parts=BreakdownMoments(plan)), rays)
+    return timed(lambda: run(plan, backend, rays, watchers=(BreakdownMoments(plan).add, SliceSums(rays).add)), rays)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -17,7 +17,11 @@ from raytrace.results.result import Estimate
 from raytrace.scene.loading import Scene
 
 FIELD_ALONE = {"window": None, "field.pivot_offset_m": 0, "field.tower": None, "maps.aperture.grid": "cartesian"}
-_RAYS_A_THREAD = {"field": 100_000_000, "demo": 50_000_000}
+_VARIANTS: dict[str, dict[str, object]] = {
+    "solid demo": {"window.model": "solid"},
+    "demo, Buie sun": {"sun.shape": "buie", "sun.csr": 0.05},
+}
+_RAYS_A_THREAD = {"field": 100_000_000, "demo": 50_000_000, "solid demo": 20_000_000, "demo, Buie sun": 50_000_000}
 _MITSUBA_RAYS_A_THREAD = 10_000_000
 _GPU_RAYS = 10_000_000_000
 _SCALAR_RAYS = 1_000_000
@@ -26,6 +30,7 @@ _SOLTRACE_RAYS = 500_000
 
 def report(strace: Path | None) -> None:
     scenes = {"field": raytrace.load_scene("demo", FIELD_ALONE), "demo": raytrace.load_scene("demo")}
+    scenes |= {job: scenes["demo"].replace(keys) for job, keys in _VARIANTS.items()}
     reference = raytrace.trace(scenes["field"], backend="cpu")
     answers = {"raytrace": reference.power_w["aperture"]}
     peer = _mitsuba(scenes["field"])
@@ -79,7 +84,7 @@ def _runners(scenes: dict[str, Scene], peer: MitsubaPeer | None, threads: int) -
     for job, scene in scenes.items():
         plan = make_plan(scene)
         runners["raytrace cpu", job] = ours(plan, CpuBackend(plan, threads), threads * _RAYS_A_THREAD[job])
-        if threads == 1:
+        if threads == 1 and job not in _VARIANTS:
             runners["scalar", job] = timed(partial(ScalarTracer(scene).trace, _SCALAR_RAYS), _SCALAR_RAYS)
     if peer is not None:
         peer.use_threads(threads)

@@ -5,12 +5,6 @@
 
 constexpr float JUST_INSIDE = 0.999999f;  // keeps rounding from spilling a ray that starts at the rim
 
-// -log(1 - share) / share, which float32 cannot work out as written for a small share.
-__device__ inline float stretch(float share) {
-    const float series = 1.0f + share * (0.5f + share * (1.0f / 3.0f + 0.25f * share));
-    return share < 0.03f ? series : -logf(1.0f - share) / share;
-}
-
 __device__ inline Ray leave_beam(const Beam& beam, const Aperture& aperture, const Random& random) {
     const float u = random.uniform(Purpose::PLACE), v = random.uniform(Purpose::PLACE + 1);
     Vec2 place = {aperture.half_width * (2.0f * u - 1.0f), aperture.half_height * (2.0f * v - 1.0f)};

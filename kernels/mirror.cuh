@@ -44,8 +44,7 @@ __device__ inline void blur(Ray& ray, const Panel& facet, const Field& field, co
     const Vec2 error = draw_deviation<SPECULARITY_SHAPE>(field.specularity, random, Purpose::SPECULARITY);
     const Vec3 across = cross(facet.frame.y, ray.direction);
     const Vec3 aside = error.x * across + error.y * cross(ray.direction, across);
-    const Vec3 turned = ray.direction + rsqrtf(fmaxf(dot(across, across), 1e-20f)) * aside;
-    ray.direction = rsqrtf(dot(turned, turned)) * turned;
+    ray.direction = unit(ray.direction + rsqrtf(fmaxf(dot(across, across), 1e-20f)) * aside);
 }
 
 // Leave the ray that share of its power, and enter the rest.

@@ -20,14 +20,23 @@ __device__ inline void philox(u64 counter, u64 block, u64 key, unsigned* words) 
     words[0] = a, words[1] = b, words[2] = c, words[3] = d;
 }
 
+// From 2^-24 to 1 - 2^-24.
+__device__ inline float uniform_of(unsigned bits) { return float((bits >> 8) | 1u) * 0x1p-24f; }
+
+// -log(1 - share) / share, which float32 cannot work out as written for a small share.
+__device__ inline float stretch(float share) {
+    const float series = 1.0f + share * (0.5f + share * (1.0f / 3.0f + 0.25f * share));
+    return share < 0.03f ? series : -logf(1.0f - share) / share;
+}
+
 // One point of a packet's randomly shifted lattice.
 struct Random {
-    unsigned shifts[DIMENSIONS];
+    unsigned shifts[4 * PHILOX_BLOCKS];
     unsigned ray;  // within the packet
 
     __device__ Random(u64 seed, u64 packet) : ray(0) {
 #pragma unroll
-        for (int block = 0; block < DIMENSIONS / 4; ++block) philox(packet, block, seed, shifts + 4 * block);
+        for (int block = 0; block < PHILOX_BLOCKS; ++block) philox(packet, block, seed, shifts + 4 * block);
     }
 
     __device__ unsigned bits(int purpose) const {
@@ -35,8 +44,7 @@ struct Random {
         return shifts[purpose] + (generator[purpose] << 24) * ray;
     }
 
-    // From 2^-24 to 1 - 2^-24.
-    __device__ float uniform(int purpose) const { return float((bits(purpose) >> 8) | 1u) * 0x1p-24f; }
+    __device__ float uniform(int purpose) const { return uniform_of(bits(purpose)); }
 };
 
 struct Vec2 {

@@ -7,39 +7,59 @@
 #include "cylinder.cuh"
 #include "mirror.cuh"
 #include "occlusion.cuh"
-#include "window.cuh"
+#include "solid.cuh"
+#include "thin.cuh"
 
 constexpr unsigned WARP = 32;
 
-__device__ inline void trace_ray(const Setup& setup, const Panel* facet, Occluders occluders, const float* sunshape,
-                                 const Slot* slots, const Shares* shares, const Random& random, Tally& tally) {
+struct Tables {
+    Occluders occluders;
+    const float* __restrict__ sunshape;
+    const Slot* __restrict__ slots;
+    const Shares* __restrict__ shares;
+    const Glass* __restrict__ glass;
+};
+
+// A ray starts on `facet`, or as `saved`, or else in the beam.
+__device__ inline void trace_ray(const Setup& setup, const Panel* facet, const Saved* saved, Tables tables,
+                                 const Random& random, Journal journal, Tally& tally) {
     constexpr bool is_cylinder = OUTLINE == Outline::CYLINDER;
-    tally.enter(Entry::AVAILABLE, 1.0f);
+    tally.enter(Entry::AVAILABLE, IS_REPLAY ? saved->power : 1.0f);
     Ray ray;
     float distance = 0.0f;
     if (HAS_FIELD) {
         Vec3 to_sun;
-        ray = leave_mirror(*facet, setup.field, sunshape, random, to_sun, tally);
-        if (is_shaded(ray, to_sun, *facet, occluders, tally)) return;
+        ray = leave_mirror(*facet, setup.field, tables.sunshape, random, to_sun, tally);
+        if (is_shaded(ray, to_sun, *facet, tables.occluders, tally)) return;
         dim(ray, facet->reflectance, Entry::MIRROR, tally);
         if (SPECULARITY_SHAPE != Shape::NONE) blur(ray, *facet, setup.field, random);
         distance = is_cylinder ? measure_flight_to_cylinder(ray, setup.aperture) : measure_flight(ray);
-        if (is_blocked(ray, distance, *facet, occluders, tally)) return;
+        if (is_blocked(ray, distance, *facet, tables.occluders, tally)) return;
         if (HAS_ATTENUATION) dim(ray, facet->air_transmittance, Entry::ATTENUATION, tally);
     } else {
-        ray = leave_beam(setup.beam, setup.aperture, random);
+        ray = IS_REPLAY ? Ray{saved->point, saved->direction, saved->power}
+                        : leave_beam(setup.beam, setup.aperture, random);
     }
     if (is_cylinder) return land_on_cylinder(ray, distance, setup.aperture_grid, tally);
     if (!cross_aperture(ray, distance, setup.aperture, setup.aperture_grid, tally)) return;
-    if (HAS_WINDOW) cross_window(ray, choose_wavelength(slots, random), setup.window, shares, random, tally);
+    if (!HAS_WINDOW && RECORDING == Recording::NOWHERE) return;
+    const Slot colour = IS_REPLAY ? Slot{saved->band, 1.0f} : choose_wavelength(tables.slots, random);
+    if (RECORDING == Recording::APERTURE)
+        journal.write(ray.point, ray.direction, ray.power * colour.weight, colour.band);
+    else if (IS_SOLID)
+        cross_solid_window(ray, colour, setup.window, tables.glass, random, journal, tally);
+    else
+        cross_thin_window(ray, colour, setup.window, tables.shares, random, journal, tally);
 }
 
 // A warp takes a run of whole packets, so its threads share a facet, its occluders and one call of Philox.
-// Six blocks on a multiprocessor leave a thread 80 registers.
-extern "C" __launch_bounds__(BLOCK_THREADS, 6) __global__ void trace_rays(
+// Six blocks on a multiprocessor leave a thread 80 registers, and four leave it 128.
+extern "C" __launch_bounds__(BLOCK_THREADS, IS_SOLID ? 4 : 6) __global__ void trace_rays(
     const Setup setup, const Batch batch, const Panel* __restrict__ panels, const int* __restrict__ occluders,
     const float* __restrict__ sunshape, const Slot* __restrict__ slots, const Shares* __restrict__ shares,
+    const Glass* __restrict__ glass, const Saved* __restrict__ saved, Saved* journal, u64* journal_count,
     u64* replicas, int replica_count, int tally_size) {
+    const Tables tables = {{panels, occluders}, sunshape, slots, shares, glass};
     const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
     const unsigned warp = thread / WARP, warps = gridDim.x * blockDim.x / WARP;
     const u64 first_packet = batch.first_ray / PACKET_RAYS;
@@ -55,7 +75,8 @@ extern "C" __launch_bounds__(BLOCK_THREADS, 6) __global__ void trace_rays(
         for (random.ray = thread % WARP; random.ray < PACKET_RAYS; random.ray += WARP) {
             const u64 index = packet * PACKET_RAYS + random.ray;
             if (index >= batch.first_ray && index < batch.end_ray)
-                trace_ray(setup, facet, {panels, occluders}, sunshape, slots, shares, random, tally);
+                trace_ray(setup, facet, IS_REPLAY ? saved + unsigned(index) : nullptr, tables, random,
+                          {journal, journal_count, batch.room}, tally);
         }
         tally.flush(HAS_FIELD ? facet->ledger_start : 0);
     }

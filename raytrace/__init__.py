@@ -11,44 +11,63 @@ from raytrace.errors import InputError
 
 if TYPE_CHECKING:
     from raytrace.engine.driver import trace
+    from raytrace.engine.recording import save_rays
     from raytrace.results.annual import AnnualResult
-    from raytrace.results.hdf5 import load_annual, load_result, save_result
+    from raytrace.results.hdf5 import load_annual, load_result, load_sweep, save_result
+    from raytrace.results.loads import save_loads
     from raytrace.results.result import Result
+    from raytrace.results.sweep import SweepResult
     from raytrace.scene.loading import Scene, load_scene
     from raytrace.studies.annual import annual
+    from raytrace.studies.slabs import Material, load_material
+    from raytrace.studies.sweep import sweep
 
 __all__ = [
     "AnnualResult",
     "InputError",
+    "Material",
     "Result",
     "Scene",
+    "SweepResult",
     "__version__",
     "annual",
     "load_annual",
+    "load_material",
     "load_result",
     "load_scene",
+    "load_sweep",
+    "save_loads",
+    "save_rays",
     "save_result",
+    "sweep",
     "trace",
 ]
 
 # Imported on first use, so that `raytrace --help` waits for neither NumPy nor numba.
 _HOMES = {
-    "AnnualResult": "raytrace.results.annual",
-    "Result": "raytrace.results.result",
-    "Scene": "raytrace.scene.loading",
-    "annual": "raytrace.studies.annual",
-    "load_annual": "raytrace.results.hdf5",
-    "load_result": "raytrace.results.hdf5",
-    "load_scene": "raytrace.scene.loading",
-    "save_result": "raytrace.results.hdf5",
-    "trace": "raytrace.engine.driver",
+    "AnnualResult": "results.annual",
+    "Material": "studies.slabs",
+    "Result": "results.result",
+    "Scene": "scene.loading",
+    "SweepResult": "results.sweep",
+    "annual": "studies.annual",
+    "load_annual": "results.hdf5",
+    "load_material": "studies.slabs",
+    "load_result": "results.hdf5",
+    "load_scene": "scene.loading",
+    "load_sweep": "results.hdf5",
+    "save_loads": "results.loads",
+    "save_rays": "engine.recording",
+    "save_result": "results.hdf5",
+    "sweep": "studies.sweep",
+    "trace": "engine.driver",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'raytrace' has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(f"raytrace.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 Array: TypeAlias = NDArray[np.float64]
 Integers: TypeAlias = NDArray[np.int64]
+Curve: TypeAlias = tuple[Array, Array]
+"""Wavelengths in um, rising, and the values there."""
 Table: TypeAlias = Mapping[str, NDArray[Any]]
 """Columns of equal length, by name."""
 

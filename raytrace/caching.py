@@ -1,9 +1,13 @@
 """numba's disk cache, without the wait."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
 
+import numba
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
+
+_Function = TypeVar("_Function", bound=Callable[..., object])
 
 
 class _QuickCache(FunctionCache):
@@ -18,3 +22,8 @@ def kept_on_disk(dispatcher: Any) -> Any:
     """In place of `cache=True`."""
     dispatcher._cache = _QuickCache(dispatcher.py_func)
     return dispatcher
+
+
+def compiled(function: _Function) -> _Function:
+    """For a plain loop outside the kernels. It may call only compiled functions of its own file."""
+    return cast(_Function, kept_on_disk(numba.njit(nogil=True, error_model="numpy")(function)))

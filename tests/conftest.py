@@ -4,6 +4,7 @@ import sys
 import pytest
 
 from raytrace.cli.main import exit_status
+from raytrace.engine.cuda.device import NoDeviceError, cupy_with_device
 from tests.helpers import lacking
 from tests.host import fake_cupy
 
@@ -28,3 +29,13 @@ def cli(tmp_path, monkeypatch, capsys):
         return exit_status([str(argument) for argument in arguments]), *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture(params=["host", pytest.param("device", marks=pytest.mark.gpu)])
+def gpu(request):
+    if request.param == "host":
+        return request.getfixturevalue("host_gpu")
+    try:
+        return cupy_with_device()
+    except NoDeviceError as error:
+        pytest.skip(str(error))

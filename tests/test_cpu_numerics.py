@@ -26,6 +26,7 @@ def evaluate(u, x, y, out):
         out[0, i], out[1, i] = elementary.circle(u[i])
         out[2, i] = elementary.log(u[i])
         out[3, i] = elementary.degrees_of(u[i])
+        out[5, i] = elementary.decay(20.0 * u[i] * u[i])
         out[4, i] = elementary.turns_of(x[i], y[i])
 
 
@@ -33,11 +34,12 @@ def test_polynomials_are_as_good_as_they_say():
     u = UNIFORMS.astype(float)
     x, y = np.random.default_rng(1).normal(size=(2, len(u))).astype(np.float32)
     x[:3], y[:3] = [0, 0, -1], [0, 1, 0]
-    out = np.empty((5, len(u)), np.float32)
+    out = np.empty((6, len(u)), np.float32)
     evaluate(UNIFORMS, x, y, out)
     assert np.abs(out[:2] - [np.cos(2 * np.pi * u), np.sin(2 * np.pi * u)]).max() < 1e-6
     assert np.abs(out[2] / np.log(u) - 1).max() < 5e-7
     assert np.abs(out[3] - np.degrees(np.arccos(u))).max() < 6e-5
+    assert np.abs(out[5] - np.exp(-20 * u**2)).max() < 2e-7
     assert np.abs(out[4] - np.arctan2(y, x, dtype=float) / (2 * np.pi) % 1).max() < 2e-7
 
 
@@ -49,7 +51,8 @@ tallies = [backend.CpuBackend(plan).trace(77, 100_003) for plan in plans]
 pickle.dump((tallies, *backend.trace_kernel.inspect_asm().values()), sys.stdout.buffer)
 """
 ARITHMETIC_STAGES = "leave_mirror draw_deviations shade block leave_beam cross_aperture _map"
-ARITHMETIC_STAGES += " _reach_surface _reflect _find_bins _divide blur dim measure_flight_to_cylinder land_on_cylinder"
+ARITHMETIC_STAGES += " _reach_surface _reflect _find_bins _divide blur dim measure_flight_to_cylinder"
+ARITHMETIC_STAGES += " land_on_cylinder next_legs _absorb _face_surface _split"
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")

@@ -57,7 +57,7 @@ def test_sunshape_errors_reflectances_and_cylinder_are_carried_over(cli):
     [
         ("beam --to stinput", "[field]"),
         ("surround --to stinput --set field.slope_error_shape=pillbox", "one shape"),
-        ("demo --to zemax", "--to stinput"),
+        ("demo --to zemax", "rays or stinput"),
         ("demo --to stinput --set sun.elevation_deg=-3", "below the horizon"),
     ],
 )

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 
 import raytrace
+from raytrace.results.hdf5 import load_any
 from tests.helpers import assert_agrees, field_scene, on_cpu, write_layout
 from tests.test_statistics import all_numbers
 
@@ -47,14 +48,19 @@ def test_file_alone_gives_the_result_and_repeats_the_run(result, tmp_path):
     assert np.array_equal(all_numbers(on_cpu(loaded.scene.replace({"run.seed": 1}))), all_numbers(result))
 
 
-@pytest.mark.parametrize("load", [None, raytrace.load_annual])
-def test_every_dataset_has_units_and_is_documented(result, tmp_path, load):
-    raytrace.save_result(load(STORED / "format-1-annual.h5") if load else result, tmp_path / "run.h5")
+@pytest.mark.parametrize("kind", ["fresh", "", "-annual", "-sweep", "-rays"])
+def test_every_dataset_has_units_and_is_documented(result, tmp_path, kind):
+    if kind == "-rays":
+        raytrace.save_rays(result.scene, tmp_path / "run.h5")
+    else:
+        raytrace.save_result(
+            result if kind == "fresh" else load_any(STORED / f"format-1{kind}.h5"), tmp_path / "run.h5"
+        )
     pages = [Path(__file__).parents[1] / "docs" / name for name in ("file-format.md", "methods.md")]
     documented = set(re.findall(r"[\w.]+", " ".join(page.read_text("utf-8") for page in pages)))
     for name, attributes in datasets(tmp_path / "run.h5").items():
         assert attributes["units"], name
-        assert documented >= set(name.split("/")), name
+        assert documented >= {part for part in name.split("/") if not part.isdigit()}, name
 
 
 def test_stored_annual_format_1_opens_whole_and_its_scene_gives_the_same_answer():
@@ -68,12 +74,24 @@ def test_stored_annual_format_1_opens_whole_and_its_scene_gives_the_same_answer(
     assert_agrees(again.energy_wh["aperture"], total.value, expected_stderr=total.stderr)
 
 
+def test_stored_sweep_and_rays_of_format_1_open_and_agree():
+    """Never rewrite these files. The rays are those of the sweep's beam."""
+    stored = raytrace.load_sweep(STORED / "format-1-sweep.h5")
+    assert stored.varied == {"window.cap_angle_deg": [45, 60]} and stored.change_w["window_transmitted"].value[1] > 0
+    replayed = on_cpu(stored.results[1].scene.replace({"beam.file": str(STORED / "format-1-rays.h5")}))
+    assert replayed.rays == 200 and replayed.power_w["available"].value == pytest.approx(5e6)
+    assert_agrees(replayed.power_w["window_transmitted"], stored.power_w["window_transmitted"].value[1])
+
+
 def test_stored_format_1_opens_whole_and_its_scene_gives_the_same_answer():
     """Never rewrite this file: it stands for those that users have."""
     stored = raytrace.load_result(STORED / "format-1.h5")
     assert (stored.rays, stored.scene.window.cap_angle_deg) == (1_000_000, 60)
     assert set(stored.maps) == {"aperture", "window_absorbed", "window_transmitted"}
-    assert set(stored.histograms) == {"incidence", "absorbed_spectrum", "transmitted_spectrum"}
+    assert set(stored.histograms) == {"incidence", "absorbed_spectrum", "transmitted_spectrum", "seal"}
+    assert np.sum(stored.volumes["window"].power * stored.volumes["window"].volume) == pytest.approx(
+        stored.power_w["window_absorbed"].value
+    )
     assert (stored.heliostats.names, stored.groups.names) == (("Süd 1", "B", "C"), ("front", "back"))
     absorbed = stored.maps["window_absorbed"]
     assert np.sum(absorbed.flux * absorbed.area) == pytest.approx(stored.power_w["window_absorbed"].value)

@@ -63,10 +63,15 @@ def breakdown_table(parts: "Breakdown", title: str, rows: Iterable[int]) -> str:
     ]
     for row in rows:
         value, stderr = parts.power_w["aperture"].at(row)
-        name = "".join(letter if letter.isprintable() else "?" for letter in parts.names[row])
+        name = printable(parts.names[row])
         shares = "".join(f"{each.value[row]:12.2%}" for each in parts.efficiency.values())
         lines.append(f"{name:16}{parts.counts[row]:7,}{value / 1000:14,.3f}{stderr / 1000:11,.3f}{shares}")
     return "\n".join(lines)
+
+
+def printable(text: str) -> str:
+    """A user's words, with nothing in them that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
 def _prefix(value: float) -> tuple[str, float]:

@@ -5,28 +5,72 @@ from typing import Annotated
 
 import typer
 
-from raytrace.cli.options import Assignments, SceneName, check_outputs, scene_from
+import raytrace
+from raytrace.cli import options
+from raytrace.cli.display import progress_bar
+from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
+
+_ENDINGS = {"stinput": ".stinput", "rays": "-rays.h5", "vtu": ".vtu", "csv": "-loads.csv"}
+_FLAGS = {"stinput": ["--set"], "rays": ["--set", "--at", "--rays", "--seed", "--backend"], "vtu": [], "csv": []}
 
 
 def export(
-    scene_name: SceneName,
-    to: Annotated[str, typer.Option(metavar="stinput", help="The format: stinput is SolTrace's.")],
+    name: Annotated[str, typer.Argument(metavar="SCENE|RESULT.h5", help="vtu and csv take a result.")],
+    to: Annotated[
+        str,
+        typer.Option(
+            metavar="vtu|csv|rays|stinput",
+            help="The window's heat load as a mesh or as points; the rays; or the field for SolTrace.",
+        ),
+    ],
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="[default: the scene's name, here]")
+        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Rays may go to .h5 or .csv.")
     ] = None,
-    assignments: Assignments = None,
+    at: Annotated[str | None, typer.Option(metavar="aperture|window", help="Of rays. [default: aperture]")] = None,
+    rays: options.Rays = None,
+    seed: options.Seed = None,
+    backend: Annotated[str | None, typer.Option(metavar="auto|cpu|cuda", help="For rays.")] = None,
+    assignments: options.Assignments = None,
 ) -> None:
-    """Write a scene's field and aperture for another ray tracer."""
-    if to != "stinput":
-        raise InputError(f"Cannot export to {to!r}. Use --to stinput.")
+    """Write a heat load, rays or a field for another program."""
+    if to not in _ENDINGS:
+        raise InputError(f"Cannot export to {to!r}. Use --to vtu, csv, rays or stinput.")
+    given = {"--set": assignments or None, "--at": at, "--rays": rays, "--seed": seed, "--backend": backend}
+    for flag in (flag for flag, value in given.items() if value is not None and flag not in _FLAGS[to]):
+        raise InputError(f"{flag} has no effect with --to {to}. Leave it out.")
+    output = output or Path(f"{Path(name).stem}{_ENDINGS[to]}")
+    if to in ("vtu", "csv"):
+        _export_loads(name, to, output)
+    else:
+        scene = options.scene_from(name, assignments, rays, seed)
+        options.check_outputs(scene, [name], output)
+        if to == "stinput":
+            _export_field(scene, output)
+        else:
+            with progress_bar("Tracing") as progress:
+                raytrace.save_rays(scene, output, at=at or "aperture", backend=backend or "auto", progress=progress)
+    say_written(output)
+
+
+def _export_loads(name: str, to: str, output: Path) -> None:
+    if Path(name).suffix not in (".h5", ".hdf5"):
+        raise InputError(f"--to {to} takes a result, and {name} is not one. Run the scene, and give its .h5 file.")
+    if output.suffix.lower() != f".{to}":
+        raise InputError(f"{output} does not suit --to {to}. End its name in .{to}.")
+    result = raytrace.load_result(name)
+    options.check_outputs(result.scene, [name], output)
+    raytrace.save_loads(result, output)
+    print(f"The loads add up to {result.power_w['window_absorbed'].value:,.1f} W.")
+    if seal_w := result.power_w["seal"].value:
+        print(f"The seal takes {seal_w:,.1f} W more, which is not in the file.")
+
+
+def _export_field(scene: "raytrace.Scene", output: Path) -> None:
     from raytrace.files import replacing
     from raytrace.results.stinput import left_out, stinput
 
-    scene = scene_from(scene_name, assignments)
-    output = output or Path(f"{Path(scene_name).stem}.stinput")
-    check_outputs(scene, [scene_name], output)
     text = stinput(scene)
     with replacing(output) as draft:
         draft.write_text(text, encoding="ascii")
-    print("\n".join([*left_out(scene), f"Wrote {output}"]))
+    print("\n".join(left_out(scene)))

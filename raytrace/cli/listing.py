@@ -15,7 +15,9 @@ def listing() -> None:
             "Windows (window.preset)": bundled.GEOMETRIES,
         }.items()
     }
-    shelves["Materials (window.material)"] = {name: material.summary for name, material in MATERIALS.items()}
+    shelves["Materials (window.material); raytrace material --search finds thousands more"] = {
+        name: material.summary for name, material in MATERIALS.items()
+    }
     shelves["Spectra (sun.spectrum)"] = {
         "g173-direct": "ASTM G173-03 direct and circumsolar, air mass 1.5",
         "g173-global": "ASTM G173-03 global on a 37 degree tilt",

@@ -13,14 +13,20 @@ from raytrace.cli.doctor import doctor
 from raytrace.cli.export import export
 from raytrace.cli.field import field
 from raytrace.cli.listing import listing
+from raytrace.cli.material import material
+from raytrace.cli.report import report
 from raytrace.cli.run import run
+from raytrace.cli.sweep import sweep
 from raytrace.errors import InputError
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(run)
+app.command()(sweep)
 app.command()(annual)
 app.command()(check)
+app.command()(report)
 app.command()(field)
+app.command()(material)
 app.command()(export)
 app.command("list")(listing)
 app.command()(doctor)

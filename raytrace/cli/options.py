@@ -12,6 +12,8 @@ from raytrace.errors import InputError
 if TYPE_CHECKING:
     from raytrace.scene.loading import Scene
 
+_MOST_STEPS = 10_000
+
 
 def picture(path: Path | None) -> Path | None:
     if path is not None and path.suffix.lower() not in (".png", ".pdf", ".svg"):
@@ -41,7 +43,7 @@ def scene_from(name: str, assignments: list[str] | None, rays: str | None = None
     import raytrace
 
     overrides = dict(map(_assignment, assignments or ()))
-    for key, value in {"run.rays": rays and _value(rays), "run.seed": seed}.items():
+    for key, value in {"run.rays": rays and typed(rays), "run.seed": seed}.items():
         if value is not None and overrides.setdefault(key, value) is not value:
             raise InputError(f"--{key.removeprefix('run.')} and --set {key} are both given. Keep one.")
     if Path(name).suffix in (".h5", ".hdf5"):
@@ -53,10 +55,15 @@ def scene_from(name: str, assignments: list[str] | None, rays: str | None = None
 
 def check_outputs(scene: "Scene", inputs: Iterable[str | Path | None], *outputs: Path | None) -> None:
     """Refuse, before any work, outputs that cannot be written or that would replace an input or each other."""
-    from raytrace.files import require_writable
     from raytrace.scene.loading import files_of
 
-    taken = {Path(path).resolve() for path in [*inputs, *files_of(scene)] if path}
+    check_apart([*inputs, *files_of(scene)], *outputs)
+
+
+def check_apart(inputs: Iterable[object], *outputs: Path | None) -> None:
+    from raytrace.files import require_writable
+
+    taken = {Path(path).resolve() for path in inputs if isinstance(path, str | Path)}
     for output in filter(None, outputs):
         require_writable(output)
         if output.resolve() in taken:
@@ -68,10 +75,10 @@ def _assignment(text: str) -> tuple[str, Any]:
     key, equals, value = (part.strip() for part in text.partition("="))
     if not (key and equals):
         raise InputError(f"--set {text} is not KEY=VALUE. Write it as --set window.thickness_mm=40.")
-    return key, _value(value) if value else None
+    return key, typed(value) if value else None
 
 
-def _value(text: str) -> Any:
+def typed(text: str) -> Any:
     """As TOML reads it. A bare word is text, so that the shell needs no quotes within quotes."""
     try:
         return tomllib.loads(f"value = {text}")["value"]
@@ -80,3 +87,23 @@ def _value(text: str) -> Any:
             return float(text)
         except ValueError:
             return text
+
+
+def values_in(text: str) -> list[Any]:
+    """From `0:90:10`, whose end is included, or from values with commas between them."""
+    ends = [typed(part) for part in text.split(":")]
+    if len(ends) == 3 and all(type(end) in (int, float) for end in ends):
+        first, last, step = ends
+        if not (step and 0 <= (last - first) / step <= _MOST_STEPS):
+            raise InputError(f"{text} is not a range. Write FIRST:LAST:STEP, with at most {_MOST_STEPS:,} steps.")
+        return [round(first + index * step, 12) for index in range(int((last - first) / step + 1e-9) + 1)]
+    if isinstance(listed := typed(f"[{text}]"), list):
+        return listed
+    return [typed(part.strip()) if part.strip() else None for part in text.split(",")]
+
+
+def numbers_in(text: str, flag: str) -> list[float]:
+    values = values_in(text)
+    if not values or not all(type(value) in (int, float) for value in values):
+        raise InputError(f"{flag} {text} is not numbers. Write them as 10,25,40 or 0:80:20.")
+    return values

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from raytrace.arrays import Integers
+from raytrace.engine.batches import Recorded
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.device import NoDeviceError, cupy_with_device
@@ -27,6 +28,9 @@ class Backend(Protocol):
 
     def trace(self, first_ray: int, rays: int) -> Integers:
         """The tally of one batch: a pure function of the plan and the two arguments."""
+
+    def trace_recording(self, first_ray: int, rays: int, room: int) -> Recorded:
+        """The same, with up to `room` of the rays that the plan asks to have written down."""
 
 
 def check_choice(name: str, threads: int | None) -> None:
@@ -53,7 +57,7 @@ def choose_backend(plan: Plan, name: str, threads: int | None) -> Backend:
     cpu = CpuBackend(plan, threads)
     try:
         cuda = CudaBackend(plan)
-        difference = disagreement(cpu, cuda)
+        difference = disagreement(plan, cpu, cuda)
     except NoDeviceError:
         return cpu
     except Exception as error:  # CuPy's compiler, driver and memory errors share no base class.
@@ -67,7 +71,8 @@ def choose_backend(plan: Plan, name: str, threads: int | None) -> Backend:
     return cuda
 
 
-def disagreement(one: Backend, other: Backend) -> float:
+def disagreement(plan: Plan, one: Backend, other: Backend) -> float:
     """The share of all deposits that two backends put in different places, tracing the same rays."""
-    first, second = (backend.trace(2**32 - _CHECKED_RAYS // 2, _CHECKED_RAYS) for backend in (one, other))
-    return float(np.abs(first.astype(float) - second).sum() / np.abs(first).sum())
+    first_ray = 0 if plan.replay else 2**32 - _CHECKED_RAYS // 2
+    first, second = (backend.trace(first_ray, _CHECKED_RAYS) for backend in (one, other))
+    return float(np.abs(first.astype(float) - second).sum() / max(np.abs(first).sum(), 1))

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
-from raytrace.engine.layout import PACKET_RAYS, SHARES, SLOT, SPECTRUM_SLOTS, fill
+from raytrace.engine.layout import GLASS, PACKET_RAYS, SHARES, SLOT, SPECTRUM_SLOTS, fill
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import slab
 from raytrace.optics.spectra import shares_between
@@ -23,10 +23,16 @@ _TABLE_ENTRIES = 2**15
 
 class Bands(NamedTuple):
     edges_um: Array
+    wavelengths_um: Array
+    """The mean of each band's sunlight."""
+    glass: NDArray[np.void]
     slots: NDArray[np.void]
     angle_steps: int
     shares: NDArray[np.void]
     """For each band and then each angle: the slab's shares, averaged over the band's sunlight."""
+
+
+NO_BANDS = Bands(np.zeros(0), np.zeros(0), np.zeros(0, GLASS), np.zeros(0, SLOT), 0, np.zeros(0, SHARES))
 
 
 def tabulate_bands(spectrum: Table, material: Table, thickness_mm: float) -> Bands:
@@ -50,7 +56,25 @@ def _tabulate(spectrum: Table, material: Table, thickness_mm: float) -> Bands:
     reflected, absorbed = (np.einsum("bs,bsa->ba", within_band, share) for share in shares[:2])
     table = np.zeros(reflected.size, SHARES)
     fill(table, reflected=reflected.ravel(), absorbed=absorbed.ravel())
-    return Bands(edges_um, _deal_slots(band_power, absorbed[:, 0]), steps, table)
+    mean_um = np.where(band_power > 0, np.sum(within_band * wavelength_um, axis=1), wavelength_um[:, 0])
+    glass = _glass(
+        index, wavelength_um, np.where(band_power[:, None] > 0, within_band, 1 / power.shape[1]), thickness_mm
+    )
+    return Bands(edges_um, mean_um, glass, _deal_slots(band_power, absorbed[:, 0]), steps, table)
+
+
+def _glass(
+    index: NDArray[np.complex128], wavelength_um: Array, weights: Array, thickness_mm: float
+) -> NDArray[np.void]:
+    """Each band gets the one absorption coefficient that lets as much through the thickness as its samples do."""
+    per_m, thickness_m = 4e6 * np.pi * index.imag / wavelength_um, thickness_mm / 1000
+    least = np.min(np.where(weights > 0, per_m, np.inf), axis=1)
+    further = np.sum(weights * np.exp(-np.maximum(per_m - least[:, None], 0) * thickness_m), axis=1)
+    mean = np.sum(weights * index, axis=1)
+    glass = np.zeros(len(mean), GLASS)
+    fill(glass, permittivity=(mean**2).real, loss=(mean**2).imag, inverse=mean.real**-2)
+    fill(glass, absorption_per_m=np.maximum(least - np.log(further) / thickness_m, 0))
+    return glass
 
 
 def _sample(spectrum: Table) -> tuple[Array, Array, Array]:

@@ -5,6 +5,10 @@ from collections.abc import Iterator
 from hashlib import blake2b
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
+from raytrace.arrays import Integers
 from raytrace.engine.layout import BATCH, PACKET_RAYS, new
 from raytrace.scene.settings import FEWEST_RAYS
 
@@ -19,6 +23,13 @@ _QUICK_BATCH = 2**21
 class Span(NamedTuple):
     first_ray: int
     rays: int
+
+
+class Recorded(NamedTuple):
+    tally: Integers
+    rays: NDArray[np.void]
+    written: int
+    """How many of them are filled; or, if that is more than there are, how many there should be room for."""
 
 
 def cut(rays: int, facets: int, fewest: int = FEWEST_RAYS) -> Iterator[Span]:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from raytrace.arrays import Array, Integers
+from raytrace.caching import compiled
 from raytrace.engine.layout import FIELD_ENTRIES, QUANTA_PER_RAY, Entry
-from raytrace.engine.moments import Ratios
 from raytrace.engine.plan import Plan
 from raytrace.results.result import EFFICIENCIES, Breakdown, Estimates
 
@@ -20,19 +20,14 @@ class BreakdownMoments:
         self._sizes = np.array([len(members) for members in plan.groups.values()], int)
         self._members = np.concatenate([np.zeros(0, int), *plan.groups.values()])
         self._rays = np.zeros(self._count + len(plan.groups), np.int64)
-        self._ratios = Ratios(len(self._rays), FIELD_ENTRIES + len(EFFICIENCIES) - 1)
+        self._ratios = np.zeros((len(self._rays), FIELD_ENTRIES + len(EFFICIENCIES) - 1, 4))
+        self.add(np.zeros(plan.tally_size, np.int64), 0)  # Compile or load now, outside the run's timing.
 
-    def add(self, tally: Integers) -> None:
+    def add(self, tally: Integers, _: int) -> None:
         ledgers = self._plan.heliostat_ledgers(tally)
         if self._plan.groups:
             ledgers = np.concatenate([ledgers, self._sum_groups(ledgers)])
-        dealt = np.flatnonzero(ledgers[:, Entry.AVAILABLE])
-        sums = ledgers[dealt].astype(float)
-        available = np.broadcast_to(sums[:, :1], sums.shape)
-        # What reaches each stage is all that is entered there or later.
-        reaching = np.cumsum(sums[:, :0:-1], axis=1)[:, ::-1]
-        self._rays[dealt] += ledgers[dealt, Entry.AVAILABLE] // QUANTA_PER_RAY
-        self._ratios.add(dealt, np.hstack([sums, reaching[:, 1:]]), np.hstack([available, reaching[:, :-1]]))
+        _fold(ledgers, QUANTA_PER_RAY, self._rays, self._ratios)
 
     def heliostats(self) -> Breakdown | None:
         if (field := self._plan.heliostats) is None:
@@ -49,7 +44,9 @@ class BreakdownMoments:
         return np.asarray(np.add.reduceat(rows[self._members], np.cumsum(self._sizes) - self._sizes))
 
     def _breakdown(self, rows: slice, names: Sequence[str], sizes: Integers, positions_m: Array) -> Breakdown:
-        value, stderr = (each[rows].T for each in self._ratios.estimates())
+        batches, weight, mean, squares = self._ratios[rows].T
+        value = np.where(batches > 0, mean, np.nan)
+        stderr = np.sqrt(squares / np.where(batches > 1, (batches - 1) * weight, np.nan))
         available_w = sizes * self._plan.power_w / self._count
         # These are known without a ray: a part's available power, and every entry when there is no light.
         share, share_stderr = (np.where(available_w > 0, each[:FIELD_ENTRIES], 0) for each in (value, stderr))
@@ -66,3 +63,31 @@ class BreakdownMoments:
             },
             efficiency={name: Estimates(value[at], stderr[at]) for name, at in zip(EFFICIENCIES, columns, strict=True)},
         )
+
+
+@compiled
+def _fold(ledgers: Integers, quanta_per_ray: int, rays: Integers, ratios: Array) -> None:
+    """Each part's ratios: every entry over the first, and then what each stage passes on over what reaches it.
+
+    A ratio holds its batches, weight, mean and squares. The update is that of Moments, weighted by the denominator.
+    """
+    entries = ledgers.shape[1]
+    for part in range(len(ledgers)):
+        available = ledgers[part, 0]
+        if available == 0:
+            continue
+        rays[part] += available // quanta_per_ray
+        passed_on = ledgers[part, entries - 1]
+        for column in range(ratios.shape[1] - 1, -1, -1):
+            if column >= entries:
+                top, bottom = passed_on, passed_on + ledgers[part, column - entries + 1]
+                passed_on = bottom
+            else:
+                top, bottom = ledgers[part, column], available
+            if bottom > 0:
+                earlier, surprise = ratios[part, column, 1], top / bottom - ratios[part, column, 2]
+                step = surprise * bottom / (earlier + bottom)
+                ratios[part, column, 0] += 1
+                ratios[part, column, 1] += bottom
+                ratios[part, column, 2] += step
+                ratios[part, column, 3] += surprise * step * earlier

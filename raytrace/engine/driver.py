@@ -2,18 +2,19 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Container, Iterable
+from typing import NamedTuple
 
 from raytrace._version import __version__
+from raytrace.arrays import Integers
 from raytrace.engine.backends import Backend, check_choice, choose_backend
-from raytrace.engine.batches import cut
 from raytrace.engine.breakdown import BreakdownMoments
 from raytrace.engine.compiling import announcing_compilation
-from raytrace.engine.moments import Moments
+from raytrace.engine.moments import Moments, SliceSums
 from raytrace.engine.plan import Plan, make_plan
 from raytrace.engine.pool import in_order
 from raytrace.heliostats.notes import notes_on
-from raytrace.results.result import Estimate, FluxMap, Histogram, Result
+from raytrace.results.result import Estimate, FluxMap, Histogram, Result, Slices, VolumeMap
 from raytrace.scene.loading import Scene
 from raytrace.scene.settings import FEWEST_RAYS
 
@@ -35,25 +36,31 @@ def trace(
 
     `backend` is "auto", "cpu" or "cuda". `progress(rays_done, rays)` is called as batches finish.
     """
+    return trace_after(scene, (), backend, threads, progress)
+
+
+def trace_after(
+    scene: Scene, said: Container[str], backend: str, threads: int | None, progress: Progress | None
+) -> Result:
+    """`trace`, for a study that has given some of the scene's notes already."""
     check_choice(backend, threads)
     with announcing_compilation():
         plan = make_plan(scene)
-        tracer = choose_backend(plan, backend, threads)
+        tracer, parts = choose_backend(plan, backend, threads), BreakdownMoments(plan)
     notes = notes_on(scene)
     for note in notes:
-        log.warning(note)
-    started, parts = time.perf_counter(), BreakdownMoments(plan)
-    moments = run(plan, tracer, scene.run.rays, progress, parts)
+        if note not in said:
+            log.warning(note)
+    rays = plan.replay.launched if plan.replay else scene.run.rays
+    started, slices = time.perf_counter(), SliceSums(rays)
+    moments = run(plan, tracer, rays, progress, (parts.add, slices.add))
     seconds = time.perf_counter() - started
-
-    power_w, maps, histograms = read_off(plan, moments)
     return Result(
         scene=scene,
-        power_w=power_w,
-        maps=maps,
-        histograms=histograms,
+        **read_off(plan, moments)._asdict(),
         heliostats=parts.heliostats(),
         groups=parts.groups(),
+        slices=Slices(slices.rays, {entry.name.lower(): slices.shares(entry) * plan.power_w for entry in plan.entries}),
         rays=moments.rays,
         batches=moments.batches,
         backend=tracer.name,
@@ -68,36 +75,43 @@ def run(
     backend: Backend,
     rays: int,
     progress: Progress | None = None,
-    parts: BreakdownMoments | None = None,
+    watchers: Iterable[Callable[[Integers, int], None]] = (),
     fewest_batches: int = FEWEST_RAYS,
 ) -> Moments:
-    """Trace a budget. A source with no power needs no rays."""
+    """Trace a budget, and show each batch's tally and rays to the watchers. A source with no power needs no rays."""
     moments = Moments(plan.ledgers_start)
     if plan.power_w == 0:
         return moments
     if progress:
         progress(0, rays)
     workers = backend.workers if rays >= _WORTH_THREADS else 1
-    for span, tally in in_order(
-        lambda span: backend.trace(*span), cut(rays, plan.facet_count, fewest_batches), workers
-    ):
+    for span, tally in in_order(lambda span: backend.trace(*span), plan.spans(rays, fewest_batches), workers):
         moments.add(tally[: plan.ledgers_start], span.rays)
-        if parts:
-            parts.add(tally)
+        for watch in watchers:
+            watch(tally, span.rays)
         if progress:
             progress(moments.rays, rays)
     return moments
 
 
-def read_off(plan: Plan, moments: Moments) -> tuple[dict[str, Estimate], dict[str, FluxMap], dict[str, Histogram]]:
-    """The ledger, the maps and the histograms, in watts."""
+class Readings(NamedTuple):
+    power_w: dict[str, Estimate]
+    maps: dict[str, FluxMap]
+    volumes: dict[str, VolumeMap]
+    histograms: dict[str, Histogram]
+
+
+def read_off(plan: Plan, moments: Moments) -> Readings:
     power, stderr = moments.mean * plan.power_w, moments.stderr * plan.power_w
-    maps, histograms = {}, {}
-    for name, (place, edges, area) in plan.binned.items():
-        if area is None:
-            histograms[name] = Histogram(power[place], stderr[place], edges)
-        else:
-            flux, flux_stderr = (values[place].reshape(area.shape) / area for values in (power, stderr))
-            maps[name] = FluxMap(flux, flux_stderr, area, edges)
     ledger = {entry.name.lower(): Estimate(float(power[entry]), float(stderr[entry])) for entry in plan.entries}
-    return ledger, maps, histograms
+    readings = Readings(ledger, {}, {}, {})
+    for name, (place, edges, size) in plan.binned.items():
+        if size is None:
+            readings.histograms[name] = Histogram(power[place], stderr[place], edges)
+            continue
+        density, error = (values[place].reshape(size.shape) / size for values in (power, stderr))
+        if size.ndim == 2:
+            readings.maps[name] = FluxMap(density, error, size, edges)
+        else:
+            readings.volumes[name] = VolumeMap(density, error, size, edges)
+    return readings

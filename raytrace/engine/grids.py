@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array
-from raytrace.engine.dome import Dome
 from raytrace.engine.layout import GRID, new
+from raytrace.scene.dome import Dome
 from raytrace.scene.loading import Scene
 
 

@@ -30,6 +30,8 @@ ROULETTE_SHARE = 1 / 4
 """A ray reflected down to less than this share of itself plays roulette."""
 MOST_HITS = 256
 """After so many hits on the window, what is left of a ray is `truncated`."""
+GOLDEN_BITS = 0x61C88647
+"""Added to a random word at each hit, it gives a new one that is as uniform."""
 BLOCK_THREADS = 128
 """In each block of a CUDA launch."""
 
@@ -40,6 +42,8 @@ CONSTANTS = (
     "SPECTRUM_SLOTS",
     "SUNSHAPE_STEPS",
     "FIELD_ENTRIES",
+    "PHILOX_BLOCKS",
+    "GOLDEN_BITS",
     "INCIDENCE_BINS",
     "ROULETTE_SHARE",
     "MOST_HITS",
@@ -59,8 +63,9 @@ class Entry(IntEnum):
     APERTURE = 7
     WINDOW_ABSORBED = 8
     WINDOW_REFLECTED = 9
-    WINDOW_TRANSMITTED = 10
-    TRUNCATED = 11
+    SEAL = 10
+    WINDOW_TRANSMITTED = 11
+    TRUNCATED = 12
 
 
 FIELD_ENTRIES = Entry.APERTURE + 1
@@ -77,10 +82,13 @@ class Purpose(IntEnum):
     ROULETTE = 7
     TRACKING = 8
     SPECULARITY = 10
+    DEPTH = 12
 
 
-LATTICE = (1, 75, 95, 41, 89, 59, 71, 121, 111, 49, 21, 81)
+LATTICE = (1, 75, 95, 41, 89, 59, 71, 121, 111, 49, 21, 81, 55)
 """Generator of a rank-1 lattice of 256 points: found component by component, for least P2 with weights 0.1."""
+PHILOX_BLOCKS = -(-len(LATTICE) // 4)
+"""Each gives the shifts of four dimensions."""
 
 
 class Shape(IntEnum):
@@ -100,7 +108,24 @@ class Outline(IntEnum):
     CYLINDER = 2
 
 
-ENUMS = (Entry, Purpose, Shape, Outline)
+class Place(IntEnum):
+    """Where a ray is, in a solid window."""
+
+    AIR = 0
+    FRONT = 1
+    BACK = 2
+    SEAL = 3
+
+
+class Recording(IntEnum):
+    """Where rays are written down."""
+
+    NOWHERE = 0
+    APERTURE = 1
+    WINDOW = 2
+
+
+ENUMS = (Entry, Purpose, Shape, Outline, Place, Recording)
 
 VEC3 = _struct("Vec3", x="f4", y="f4", z="f4")
 FRAME = _struct("Frame", x=VEC3, y=VEC3, z=VEC3)
@@ -144,18 +169,42 @@ GRID = _struct("Grid", is_polar="i4", rows="i4", columns="i4", rows_per_m="f4", 
 # radial (x^2 + y^2 - radius^2) + axial z^2 + 2 linear z = 0, with its apex at z = depth.
 DOME = _struct("Dome", radius="f4", depth="f4", radial="f4", axial="f4", linear="f4")
 
+# The glass of a solid window: see scene/shell.py. Its map is [layer, bin], and the seal has a bin a sector.
+SHELL = _struct(
+    "Shell",
+    gap=VEC3,
+    swell=VEC3,
+    rim_cos="f4",
+    rim_sin="f4",
+    layers="i4",
+    layers_per_m="f4",
+    layers_start="i4",
+    seal_start="i4",
+)
+
 # The window's map and its spectrum hold pairs: absorbed, transmitted.
 # Each band's Shares are at `angle_steps` even steps in the cosine of incidence, from normal to one step past grazing.
-WINDOW = _struct("Window", dome=DOME, angle_steps="i4", grid=GRID, incidence_start="i4", spectrum_start="i4")
+WINDOW = _struct(
+    "Window", dome=DOME, shell=SHELL, angle_steps="i4", grid=GRID, incidence_start="i4", spectrum_start="i4"
+)
 
 SLOT = _struct("Slot", band="i4", weight="f4")
 SHARES = _struct("Shares", reflected="f4", absorbed="f4")
+
+# For each band: (n + ik)^2, the same for leaving the glass, and the absorption coefficient.
+GLASS = _struct("Glass", permittivity="f4", loss="f4", inverse="f4", absorption_per_m="f4")
+
+# A ray as it is recorded, and replayed. Ray i of a replay is row i mod 2^32 of its batch's rays.
+SAVED = _struct("Saved", point=VEC3, direction=VEC3, power="f4", band="i4")
 
 SETUP = _struct(
     "Setup",
     seed="u8",
     has_field="i4",
+    is_replay="i4",
     has_window="i4",
+    is_solid="i4",
+    recording="i4",
     field=FIELD,
     beam=BEAM,
     aperture=APERTURE,
@@ -164,7 +213,8 @@ SETUP = _struct(
 )
 
 # Rays [first_ray, end_ray). Packet p starts on the facet at deal_start + p deal_step, in 2^-64 of the field.
-BATCH = _struct("Batch", first_ray="u8", end_ray="u8", deal_start="u8", deal_step="u8")
+# There is room to record `room` rays; any more are only counted.
+BATCH = _struct("Batch", first_ray="u8", end_ray="u8", deal_start="u8", deal_step="u8", room="u8")
 
 
 def fill(record: Any, /, **fields: Any) -> None:

@@ -3,7 +3,8 @@
 import numpy as np
 
 from raytrace.arrays import Array, Integers
-from raytrace.engine.layout import QUANTA_PER_RAY
+from raytrace.engine.layout import QUANTA_PER_RAY, Entry
+from raytrace.scene.settings import FEWEST_RAYS
 
 
 class Moments:
@@ -29,22 +30,18 @@ class Moments:
         return np.sqrt(self._squares / max((self.batches - 1) * self.rays, 1))
 
 
-class Ratios:
-    """The same update for a table of ratios of sums, where each batch counts by its own denominator."""
+class SliceSums:
+    """The ledger of each of FEWEST_RAYS stretches of a budget, in the order that they were traced."""
 
-    def __init__(self, rows: int, columns: int) -> None:
-        self._batches, self._weight, self._mean, self._squares = np.zeros((4, rows, columns))
+    def __init__(self, budget: int) -> None:
+        self._budget = budget
+        self.rays = np.zeros(FEWEST_RAYS, np.int64)
+        self._sums = np.zeros((FEWEST_RAYS, len(Entry)))
 
-    def add(self, rows: Integers, tops: Array, bottoms: Array) -> None:
-        counts = bottoms > 0
-        earlier, mean = self._weight[rows], self._mean[rows]
-        surprise = tops / np.where(counts, bottoms, 1) - mean
-        step = surprise * bottoms / np.where(counts, earlier + bottoms, 1)
-        self._batches[rows] += counts
-        self._weight[rows], self._mean[rows] = earlier + bottoms, mean + step
-        self._squares[rows] += surprise * step * earlier
+    def add(self, tally: Integers, rays: int) -> None:
+        stretch = int(self.rays.sum()) * FEWEST_RAYS // self._budget
+        self.rays[stretch] += rays
+        self._sums[stretch] += tally[: len(Entry)]
 
-    def estimates(self) -> tuple[Array, Array]:
-        """Values and standard errors. A value needs one batch and an error two; short of that, they are NaN."""
-        freedom = np.where(self._batches > 1, (self._batches - 1) * self._weight, np.nan)
-        return np.where(self._batches > 0, self._mean, np.nan), np.sqrt(self._squares / freedom)
+    def shares(self, entry: Entry) -> Array:
+        return self._sums[:, entry] / QUANTA_PER_RAY / np.maximum(self.rays, 1)

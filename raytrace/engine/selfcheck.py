@@ -27,6 +27,7 @@ _EVERY_ERROR = {
     "field.specularity_mrad": 2,
     "field.attenuation": "hazy",
 }
+_SOLID_IN_INFRARED = {"window.model": "solid", "beam.cone_deg": 90, "sun.spectrum": "blackbody:1000"}
 CASES: dict[str, tuple[str, dict[str, Any]]] = {
     "field, ellipsoid": ("demo", {}),
     "field, low sun, cap": ("demo", _LOW_SUN | {"window.preset": "cap-60", "maps.aperture.size_m": [3, 2]}),
@@ -43,6 +44,8 @@ CASES: dict[str, tuple[str, dict[str, Any]]] = {
         "beam",
         {"beam.cone_deg": 90, "window.shape": "ellipsoid", "window.depth_m": 2},
     ),
+    "field, solid ellipsoid": ("demo", {"window.model": "solid"}),
+    "diffuse beam, solid cap, far infrared": ("beam", _SOLID_IN_INFRARED | {"window.cap_angle_deg": 50}),
     "beam, rectangle": ("beam", {"beam.gaussian_sigma_m": None, "window": None, "aperture.size_m": [2, 1]}),
 }
 """Between them, every stage and every switch of the kernels."""
@@ -70,7 +73,7 @@ def check_gpu() -> Iterator[Finding]:
     for name in CASES:
         plan = make_plan(case_scene(name))
         try:
-            difference = disagreement(CpuBackend(plan), CudaBackend(plan))
+            difference = disagreement(plan, CpuBackend(plan), CudaBackend(plan))
         except Exception as error:  # Reporting whatever goes wrong is this function's job.
             yield Finding(False, f"cuda: {name}: {type(error).__name__}: {error}")
             return

@@ -127,4 +127,4 @@ def beam_source(beam: Beam, aperture: Aperture) -> Source:
         spread=spread,
         captured=captured,
     )
-    return Source(beam.power_w, record)
+    return Source(beam.power_w or 0, record)

@@ -9,7 +9,8 @@ from raytrace.heliostats.layout import Heliostats, heliostats_of, swept_diameter
 from raytrace.heliostats.neighbours import crowded
 from raytrace.heliostats.tower import distances_m
 from raytrace.readers.layouts import AIM_COLUMNS
-from raytrace.scene.loading import Scene, sunlight_of, tables_of
+from raytrace.scene.glass import notes_on_glass
+from raytrace.scene.loading import Scene, saved_rays_of, sunlight_of, tables_of
 from raytrace.scene.receiver import aperture_frame
 
 _COLUMNS_BY_KEY = {"focal_length_m": "focal_length_m", "reflectance": "reflectance", "aim_m": AIM_COLUMNS[0]}
@@ -17,6 +18,10 @@ _COLUMNS_BY_KEY = {"focal_length_m": "focal_length_m", "reflectance": "reflectan
 
 def notes_on(scene: Scene) -> list[str]:
     notes = scene.doubts()
+    if scene.window is not None:
+        notes += notes_on_glass(tables_of(scene)["window.material"], tables_of(scene)["sun.spectrum"])
+    if scene.beam and scene.beam.file and np.any(saved_rays_of(scene).reach_m < scene.aperture.half_size_m):
+        notes.append("The rays were saved through a smaller aperture, so the rest of this one stays dark.")
     if scene.field is None:
         return notes
     if scene.sun.is_placed and (elevation_deg := sunlight_of(scene).elevation_deg) < 0:

@@ -1,18 +1,15 @@
 """For each facet, a short list that holds every wall, and every facet of another heliostat, that can cut its light."""
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar, cast
+from typing import NamedTuple
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Integers, unit
-from raytrace.caching import kept_on_disk
+from raytrace.caching import compiled
 from raytrace.heliostats.facets import Facets
 from raytrace.heliostats.neighbours import along_cones
 
-_Function = TypeVar("_Function", bound=Callable[..., object])
 _WIDEST_CONE_RAD = 1.57
 
 
@@ -64,11 +61,7 @@ def _within_cones(boxes: Array, bounds: Array, axes: Array, half_angles: Array) 
     return Lists(*_facets_in_the_way(boxes, bounds, axes, widening, starts, others[close]))
 
 
-def _compiled(function: _Function) -> _Function:
-    return cast(_Function, kept_on_disk(numba.njit(nogil=True, error_model="numpy")(function)))
-
-
-@_compiled
+@compiled
 def _extent(box: Array, x: float, y: float, z: float) -> float:
     """Half the box's width along a unit vector."""
     total = 0.0
@@ -77,7 +70,7 @@ def _extent(box: Array, x: float, y: float, z: float) -> float:
     return total
 
 
-@_compiled
+@compiled
 def _may_meet(source: Array, axis: Array, widening: float, target: Array) -> bool:
     """False only if no ray of the cone can go from one box to the other: a separating-axis test."""
     dx, dy, dz = target[0, 0] - source[0, 0], target[0, 1] - source[0, 1], target[0, 2] - source[0, 2]
@@ -94,7 +87,7 @@ def _may_meet(source: Array, axis: Array, widening: float, target: Array) -> boo
     return True
 
 
-@_compiled
+@compiled
 def _enclose(boxes: Array, frames: Array) -> Array:
     """One box round each heliostat's facets."""
     bounds = np.zeros((len(boxes), 4, 3))
@@ -111,7 +104,7 @@ def _enclose(boxes: Array, frames: Array) -> Array:
     return bounds
 
 
-@_compiled
+@compiled
 def _heliostats_in_the_way(
     bounds: Array, axes: Array, widening: Array, radius_m: float, sources: Integers, others: Integers
 ) -> NDArray[np.bool_]:
@@ -129,7 +122,7 @@ def _heliostats_in_the_way(
     return close
 
 
-@_compiled
+@compiled
 def _facets_in_the_way(
     boxes: Array, bounds: Array, axes: Array, widening: Array, other_starts: Integers, others: Integers
 ) -> tuple[Integers, NDArray[np.int32]]:
@@ -148,7 +141,7 @@ def _facets_in_the_way(
     return starts, np.array(members)
 
 
-@_compiled
+@compiled
 def _walls_in_the_way(
     boxes: Array, bounds: Array, to_sun: Array, widening: float, walls: Array
 ) -> tuple[Integers, NDArray[np.int32]]:

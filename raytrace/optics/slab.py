@@ -45,3 +45,13 @@ def _one_polarisation(reflectance: Array, lost_in_one_pass: Array) -> tuple[Arra
 def _ratio(top: Array, bottom: Array) -> Array:
     """0/0 arises only at grazing incidence, where the limit wanted is 0."""
     return np.asarray(top / np.where(bottom > 0, bottom, 1))
+
+
+def k_from_transmittance(transmittance: Array, n: Array, wavelength_um: Array, thickness_mm: float) -> Array:
+    """The k that gives a slab that transmittance at normal incidence: 0 if it is clearer than Fresnel allows."""
+    k = np.zeros_like(transmittance)
+    for _ in range(3):  # k hardly changes the faces' reflectance while any light gets through.
+        r = _fresnel(1, n + 1j * k)
+        kept = 2 * transmittance / ((1 - r) ** 2 + np.hypot((1 - r) ** 2, 2 * transmittance * r))
+        k = np.maximum(-np.log(kept), 0) * wavelength_um / (4e3 * np.pi * thickness_mm)
+    return k

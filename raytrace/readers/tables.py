@@ -126,7 +126,7 @@ def _with_unit(name: str, unit: str) -> str:
 
 def _column_name(cell: str) -> str:
     """`Focal Length (m)` becomes `focal_length_m`."""
-    return re.sub(r"[\W_]+", "_", cell.lower()).strip("_")
+    return re.sub(r"[\W_]+", "_", re.sub("[\u00b5\u03bc]", "u", cell.lower()).replace("%", " percent")).strip("_")
 
 
 def _number(cell: str) -> float:

@@ -6,6 +6,7 @@ from matplotlib.collections import EllipseCollection
 from matplotlib.figure import Figure
 
 from raytrace.heliostats.layout import swept_diameter_m
+from raytrace.report.pictures import blank
 from raytrace.results.result import Result
 
 
@@ -16,7 +17,7 @@ def draw_field(result: Result, efficiency: str) -> Figure:
     receiver_m = result.scene.aperture.center_m[:2]
     # In a wide field, a circle to scale would be too small to show a colour.
     size_m = max(swept_diameter_m(result.scene.field), np.ptp(np.vstack([places_m, receiver_m]), axis=0).max() / 400)
-    figure = Figure(figsize=(9, 7.5), layout="constrained")
+    figure = blank(9, 7.5)
     axes = figure.subplots()
     circles = EllipseCollection(
         size_m, size_m, 0, units="xy", offsets=places_m, offset_transform=axes.transData, rasterized=len(value) > 5000

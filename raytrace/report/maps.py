@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from raytrace.arrays import Array
+from raytrace.report.pictures import blank
 from raytrace.results.annual import AnnualResult
 from raytrace.results.result import FluxMap, Result
 from raytrace.scene.receiver import Aperture
@@ -21,7 +22,7 @@ _SMOOTH_CIRCLE = 240
 def draw_maps(result: Result | AnnualResult) -> Figure:
     """Flux above and its standard error below, as seen along the axis from inside the receiver."""
     is_cylinder, unit = result.scene.aperture.shape == "cylinder", "kW/m²" if isinstance(result, Result) else "kWh/m²"
-    figure = Figure(figsize=(9.6 if is_cylinder else 4.8 * len(result.maps) + 0.4, 8.2), layout="constrained")
+    figure = blank(9.6 if is_cylinder else 4.8 * len(result.maps) + 0.4, 8.2)
     figure.suptitle(f"{result.rays:,} rays, seen from inside the receiver")
     columns = figure.subplots(2, len(result.maps), squeeze=False).T
     for (name, flux_map), (above, below) in zip(result.maps.items(), columns, strict=True):

@@ -8,10 +8,14 @@ from typing import Any
 import h5py
 import numpy as np
 
-from raytrace.results.result import Breakdown, Estimate, Estimates, FluxMap, Histogram
+from raytrace.results.result import Breakdown, Estimate, Estimates, FluxMap, Histogram, Slices, VolumeMap
 from raytrace.scene.loading import Scene, assemble, origin, tables_of
 
-_EDGE_UNITS = {"radius": "m", "depth": "m", "x": "m", "y": "m", "angle": "deg", "azimuth": "deg", "wavelength": "um"}
+_EDGE_UNITS = dict.fromkeys(("radius", "depth", "layer", "x", "y"), "m") | {
+    "angle": "deg",
+    "azimuth": "deg",
+    "wavelength": "um",
+}
 _UNITS_BY_ENDING = {"_m": "m", "_um": "um", "_deg": "deg", "_mrad": "mrad", "_w_m2": "W/m2", "radiance": "relative"}
 
 
@@ -42,7 +46,7 @@ def get_ledger(group: h5py.Group) -> dict[str, Estimate]:
     return {name: Estimate(float(value), float(stderr)) for name, (value, stderr) in get_estimates(group).items()}
 
 
-def put_maps(file: h5py.File, maps: Mapping[str, FluxMap], units: str) -> None:
+def put_maps(file: h5py.Group, maps: Mapping[str, FluxMap], units: str) -> None:
     group = file.create_group("maps", track_order=True)
     for name, flux_map in maps.items():
         put(group, f"{name}/flux", flux_map.flux, units)
@@ -51,14 +55,41 @@ def put_maps(file: h5py.File, maps: Mapping[str, FluxMap], units: str) -> None:
         _put_edges(group[name], flux_map.edges)
 
 
-def get_maps(file: h5py.File) -> dict[str, FluxMap]:
+def get_maps(file: h5py.Group) -> dict[str, FluxMap]:
     return {
         name: FluxMap(get(group["flux"]), get(group["stderr"]), get(group["area"]), _get_edges(group))
         for name, group in file["maps"].items()
     }
 
 
-def put_histograms(file: h5py.File, histograms: Mapping[str, Histogram]) -> None:
+def put_volumes(file: h5py.Group, volumes: Mapping[str, VolumeMap]) -> None:
+    group = file.create_group("volumes", track_order=True)
+    for name, volume_map in volumes.items():
+        put(group, f"{name}/power", volume_map.power, "W/m3")
+        put(group, f"{name}/stderr", volume_map.stderr, "W/m3")
+        put(group, f"{name}/volume", volume_map.volume, "m3")
+        _put_edges(group[name], volume_map.edges)
+
+
+def get_volumes(file: h5py.Group) -> dict[str, VolumeMap]:
+    return {
+        name: VolumeMap(get(group["power"]), get(group["stderr"]), get(group["volume"]), _get_edges(group))
+        for name, group in file["volumes"].items()
+    }
+
+
+def put_slices(file: h5py.Group, slices: Slices) -> None:
+    put(file, "slices/rays", slices.rays, "1")
+    ledger = file.create_group("slices/ledger", track_order=True)
+    for entry, power_w in slices.power_w.items():
+        put(ledger, entry, power_w, "W")
+
+
+def get_slices(file: h5py.Group) -> Slices:
+    return Slices(get(file["slices/rays"]), {entry: get(each) for entry, each in file["slices/ledger"].items()})
+
+
+def put_histograms(file: h5py.Group, histograms: Mapping[str, Histogram]) -> None:
     group = file.create_group("histograms", track_order=True)
     for name, histogram in histograms.items():
         put(group, f"{name}/power", histogram.power, "W")
@@ -66,7 +97,7 @@ def put_histograms(file: h5py.File, histograms: Mapping[str, Histogram]) -> None
         _put_edges(group[name], histogram.edges)
 
 
-def get_histograms(file: h5py.File) -> dict[str, Histogram]:
+def get_histograms(file: h5py.Group) -> dict[str, Histogram]:
     return {
         name: Histogram(get(group["power"]), get(group["stderr"]), _get_edges(group))
         for name, group in file["histograms"].items()
@@ -82,7 +113,7 @@ def _get_edges(group: h5py.Group) -> dict[str, Any]:
     return {name.removesuffix("_edges"): get(group[name]) for name in group if name.endswith("_edges")}
 
 
-def put_breakdown(file: h5py.File, name: str, breakdown: Breakdown | None) -> None:
+def put_breakdown(file: h5py.Group, name: str, breakdown: Breakdown | None) -> None:
     if breakdown is None:
         return
     group = file.create_group(name)
@@ -94,7 +125,7 @@ def put_breakdown(file: h5py.File, name: str, breakdown: Breakdown | None) -> No
     put_estimates(group, "efficiency", breakdown.efficiency, "1")
 
 
-def get_breakdown(file: h5py.File, name: str) -> Breakdown | None:
+def get_breakdown(file: h5py.Group, name: str) -> Breakdown | None:
     if (group := file.get(name)) is None:
         return None
     return Breakdown(
@@ -107,7 +138,7 @@ def get_breakdown(file: h5py.File, name: str) -> Breakdown | None:
     )
 
 
-def put_scene(file: h5py.File, scene: Scene) -> None:
+def put_scene(file: h5py.Group, scene: Scene) -> None:
     group = file.create_group("scene")
     group.attrs["name"] = origin(scene).name
     put(group, "settings", scene.model_dump_json(exclude_unset=True), "JSON")
@@ -121,7 +152,7 @@ def put_scene(file: h5py.File, scene: Scene) -> None:
                 put(group, f"tables/{name}/{column}", values, units)
 
 
-def get_scene(file: h5py.File) -> Scene:
-    group, folder = file["scene"], Path(file.filename).absolute().parent
+def get_scene(file: h5py.Group) -> Scene:
+    group, folder = file["scene"], Path(file.file.filename).absolute().parent
     tables = {name: {key: get(column) for key, column in table.items()} for name, table in group["tables"].items()}
     return assemble(json.loads(get(group["settings"])), folder / group.attrs["name"], tables)

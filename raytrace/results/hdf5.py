@@ -16,26 +16,31 @@ from raytrace.results import datasets
 from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
 from raytrace.results.datasets import get, put
 from raytrace.results.result import Estimate, Result
+from raytrace.results.sweep import SweepResult
 from raytrace.scene.loading import Scene
 
 FORMAT_VERSION = 1
-_INSTANT, _ANNUAL = "raytrace result", "raytrace annual result"
+_INSTANT, _ANNUAL, _SWEEP = "raytrace result", "raytrace annual result", "raytrace sweep"
 _REMEDIES = {
-    _INSTANT: "holds one moment, not a period. Read it with load_result, or give a file from `raytrace annual`.",
+    _INSTANT: "holds a single run. Read it with load_result.",
     _ANNUAL: "holds a period, not one moment. Read it with load_annual, or give a file from `raytrace run`.",
+    _SWEEP: "holds a sweep, not one run. Read it with load_sweep, or give a file from `raytrace run`.",
 }
 _HOURLY_UNITS = {"dni_w_m2": "W/m2", "sun_azimuth_deg": "deg", "sun_elevation_deg": "deg"}
 
 
-def save_result(result: Result | AnnualResult, path: str | os.PathLike[str]) -> None:
+def save_result(result: Result | AnnualResult | SweepResult, path: str | os.PathLike[str]) -> None:
     """Write an HDF5 file. An earlier file of that name is replaced only once the new one is whole."""
     # Built in memory: the HDF5 library does not recover cleanly from a write that fails.
     with h5py.File(f"result-{id(result)}", "w", driver="core", backing_store=False, track_order=True) as file:
-        _write_common(file, result)
+        kind = _INSTANT if isinstance(result, Result) else _ANNUAL if isinstance(result, AnnualResult) else _SWEEP
+        file.attrs.update(format=kind, format_version=FORMAT_VERSION)
         if isinstance(result, Result):
             _write_instant(file, result)
-        else:
+        elif isinstance(result, AnnualResult):
             _write_annual(file, result)
+        else:
+            _write_sweep(file, result)
         file.flush()
         image = file.id.get_file_image()
     with replacing(Path(path)) as draft:
@@ -45,14 +50,7 @@ def save_result(result: Result | AnnualResult, path: str | os.PathLike[str]) -> 
 def load_result(path: str | os.PathLike[str]) -> Result:
     """Read a file that `raytrace run` wrote, or `save_result` from a Result."""
     with _opened(path, _INSTANT) as file:
-        return Result(
-            **_read_common(file),
-            power_w=datasets.get_ledger(file["ledger"]),
-            histograms=datasets.get_histograms(file),
-            heliostats=datasets.get_breakdown(file, "heliostats"),
-            groups=datasets.get_breakdown(file, "groups"),
-            batches=int(file.attrs["batches"]),
-        )
+        return _read_instant(file)
 
 
 def load_annual(path: str | os.PathLike[str]) -> AnnualResult:
@@ -70,9 +68,22 @@ def load_annual(path: str | os.PathLike[str]) -> AnnualResult:
         )
 
 
-def stored_scene(path: str | os.PathLike[str]) -> Scene:
-    """The scene in either kind of file."""
+def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
+    """Read a file that `raytrace sweep` wrote, or `save_result` from a SweepResult."""
+    with _opened(path, _SWEEP) as file:
+        points = file["points"]
+        results = tuple(_read_instant(points[str(point)]) for point in range(len(points)))
+        return SweepResult(json.loads(get(file["varied"])), results)
+
+
+def load_any(path: str | os.PathLike[str]) -> Result | AnnualResult | SweepResult:
     with _opened(path, *_REMEDIES) as file:
+        kind = file.attrs["format"]
+    return load_result(path) if kind == _INSTANT else load_annual(path) if kind == _ANNUAL else load_sweep(path)
+
+
+def stored_scene(path: str | os.PathLike[str]) -> Scene:
+    with _opened(path, _INSTANT, _ANNUAL) as file:
         return datasets.get_scene(file)
 
 
@@ -92,10 +103,8 @@ def _opened(path: str | os.PathLike[str], *kinds: str) -> Iterator[h5py.File]:
         raise InputError(f"{path} is damaged, or is not HDF5. Restore it, or run its scene again.") from error
 
 
-def _write_common(file: h5py.File, result: Result | AnnualResult) -> None:
+def _write_common(file: h5py.Group, result: Result | AnnualResult) -> None:
     file.attrs.update(
-        format=_INSTANT if isinstance(result, Result) else _ANNUAL,
-        format_version=FORMAT_VERSION,
         raytrace_version=result.version,
         rays=result.rays,
         backend=result.backend,
@@ -106,7 +115,7 @@ def _write_common(file: h5py.File, result: Result | AnnualResult) -> None:
     datasets.put_maps(file, result.maps, "W/m2" if isinstance(result, Result) else "Wh/m2")
 
 
-def _read_common(file: h5py.File) -> dict[str, Any]:
+def _read_common(file: h5py.Group) -> dict[str, Any]:
     return {
         "scene": datasets.get_scene(file),
         "maps": datasets.get_maps(file),
@@ -118,15 +127,40 @@ def _read_common(file: h5py.File) -> dict[str, Any]:
     }
 
 
-def _write_instant(file: h5py.File, result: Result) -> None:
+def _write_instant(file: h5py.Group, result: Result) -> None:
+    _write_common(file, result)
     file.attrs["batches"] = result.batches
+    datasets.put_volumes(file, result.volumes)
+    datasets.put_slices(file, result.slices)
     datasets.put_estimates(file, "ledger", result.power_w, "W")
     datasets.put_histograms(file, result.histograms)
     datasets.put_breakdown(file, "heliostats", result.heliostats)
     datasets.put_breakdown(file, "groups", result.groups)
 
 
-def _write_annual(file: h5py.File, result: AnnualResult) -> None:
+def _read_instant(file: h5py.Group) -> Result:
+    return Result(
+        **_read_common(file),
+        power_w=datasets.get_ledger(file["ledger"]),
+        volumes=datasets.get_volumes(file),
+        histograms=datasets.get_histograms(file),
+        slices=datasets.get_slices(file),
+        heliostats=datasets.get_breakdown(file, "heliostats"),
+        groups=datasets.get_breakdown(file, "groups"),
+        batches=int(file.attrs["batches"]),
+    )
+
+
+def _write_sweep(file: h5py.Group, sweep: SweepResult) -> None:
+    put(file, "varied", json.dumps(sweep.varied), "JSON")
+    datasets.put_estimates(file, "ledger", sweep.power_w, "W")
+    datasets.put_estimates(file, "change", sweep.change_w, "W")
+    for point, result in enumerate(sweep.results):
+        _write_instant(file.create_group(f"points/{point}"), result)
+
+
+def _write_annual(file: h5py.Group, result: AnnualResult) -> None:
+    _write_common(file, result)
     file.attrs.update(
         weather=result.weather or "", min_elevation_deg=result.min_elevation_deg, sun_positions=result.sun_positions
     )

@@ -56,6 +56,32 @@ class FluxMap:
 
 
 @dataclass(frozen=True, eq=False)
+class VolumeMap:
+    """Absorbed power and its standard error in W/m3, and each cell's volume in m3, by [layer, ring, sector].
+
+    The edges are those of the window's maps, and `layer`: metres behind the front, at the apex.
+    """
+
+    power: Array
+    stderr: Array
+    volume: Array
+    edges: Mapping[str, Array]
+
+
+@dataclass(frozen=True, eq=False)
+class Slices:
+    """A run cut into 32 independent stretches: the rays of each, and the ledger that each alone would give."""
+
+    rays: Integers
+    power_w: Mapping[str, Array]
+
+    def pulls(self, entry: str) -> Array:
+        """How far each moves the mean, scaled so that their squares add up to its variance."""
+        weights = self.rays / max(self.rays.sum(), 1)
+        return np.asarray(weights * (self.power_w[entry] - weights @ self.power_w[entry]) / np.sqrt(1 - weights))
+
+
+@dataclass(frozen=True, eq=False)
 class Histogram:
     """Power and its standard error in W, between each two edges of `angle` (degrees) or `wavelength` (um)."""
 
@@ -88,8 +114,11 @@ class Result:
     """The ledger, in the order that a ray meets its entries."""
     maps: Mapping[str, FluxMap]
     """`aperture`; with a window also `window_absorbed` and `window_transmitted`."""
+    volumes: Mapping[str, VolumeMap]
+    """With a solid window: `window`."""
     histograms: Mapping[str, Histogram]
-    """With a window: `incidence`, `absorbed_spectrum` and `transmitted_spectrum`."""
+    """With a window: `incidence`, `absorbed_spectrum` and `transmitted_spectrum`; with a solid one also `seal`."""
+    slices: Slices
     heliostats: Breakdown | None
     """None with a beam."""
     groups: Breakdown | None
@@ -105,3 +134,9 @@ class Result:
     def __repr__(self) -> str:
         value, stderr = self.power_w["aperture"]
         return f"<Result of {self.rays:,} rays: {value:.6g} +- {stderr:.2g} W through the aperture>"
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        from raytrace.report.page import notebook_view
+
+        return notebook_view(self)

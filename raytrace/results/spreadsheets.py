@@ -9,6 +9,7 @@ from typing import Any
 from raytrace.files import replacing
 from raytrace.results.annual import Hourly
 from raytrace.results.result import Breakdown, Estimates
+from raytrace.results.sweep import SweepResult, is_numeric, label_of
 
 _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
@@ -16,27 +17,40 @@ _STARTS_A_FORMULA = ("=", "+", "-", "@", "\t", "\r")
 def save_heliostats(heliostats: Breakdown, path: Path) -> None:
     places = {f"{axis}_m": column for axis, column in zip("xyz", heliostats.positions_m.T, strict=True)}
     columns = {"name": heliostats.names, **places, "rays": heliostats.rays}
-    _save(columns | _with_errors(heliostats.power_w, "w") | _with_errors(heliostats.efficiency, "efficiency"), path)
+    save_columns(
+        columns | _with_errors(heliostats.power_w, "w") | _with_errors(heliostats.efficiency, "efficiency"), path
+    )
 
 
 def save_hourly(hourly: Hourly, path: Path) -> None:
     sky = {name: getattr(hourly, name) for name in ("dni_w_m2", "sun_azimuth_deg", "sun_elevation_deg")}
-    _save({"time": hourly.stamps(), **sky} | _with_errors(hourly.energy_wh, "wh"), path)
+    save_columns({"time": hourly.stamps(), **sky} | _with_errors(hourly.energy_wh, "wh"), path)
+
+
+def save_sweep(sweep: SweepResult, path: Path) -> None:
+    points = sweep.points
+    columns: dict[str, Any] = {
+        key: [point[key] if is_numeric(values) else label_of(point[key]) for point in points]
+        for key, values in sweep.varied.items()
+    }
+    columns |= _with_errors(sweep.power_w, "w") | _with_errors(sweep.change_w, "change_w")
+    save_columns(columns | _with_errors(sweep.peak_flux_w_m2, "peak_w_m2"), path)
 
 
 def _with_errors(estimates: Mapping[str, Estimates], ending: str) -> dict[str, Any]:
     return {
-        f"{name}_{ending}{suffix}": column
+        f"{name}_{ending}{suffix}": column.ravel()
         for name, pair in estimates.items()
         for suffix, column in zip(("", "_stderr"), pair, strict=True)
     }
 
 
-def _save(columns: Mapping[str, Any], path: Path) -> None:
-    # The byte-order mark tells Excel that names are UTF-8.
-    with replacing(path) as draft, draft.open("w", encoding="utf-8-sig", newline="") as file:
+def save_columns(columns: Mapping[str, Any], path: Path) -> None:
+    # A byte-order mark tells Excel that names are UTF-8, but trips solvers that expect only numbers.
+    is_ascii = all(str(cell).isascii() for column in columns.values() if isinstance(column[0], str) for cell in column)
+    with replacing(path) as draft, draft.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow(columns)
+        writer.writerow(map(_cell, columns))
         writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
 
 

@@ -18,6 +18,7 @@ _REMEDIES = {
     "finite_number": "is not finite. Give an ordinary number.",
     "float_type": "is not a number. Give one, without quotes or a unit.",
     "int_type": "is not a whole number. Give one, without quotes.",
+    "bool_type": "is not true or false. Give one of those, without quotes.",
     "string_type": "is not text. Put it in quotes.",
     "string_pattern_mismatch": "is empty or has a control character. Give ordinary text.",
     "literal_error": "is not allowed. Use {expected}.",
@@ -28,10 +29,10 @@ _REMEDIES = {
 }
 
 
-def complaint(error: ValidationError) -> str:
+def complaint(error: ValidationError, within: Sequence[str] = ()) -> str:
     """The first thing to mend. An unknown key comes first, as it often explains a missing one."""
     finding = min(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
-    path = [step for step in finding["loc"] if not str(step).startswith("<")]
+    path = [step for step in (*within, *finding["loc"]) if not str(step).startswith("<")]
     kind, context = finding["type"], finding.get("ctx", {})
     if kind == "extra_forbidden":
         return f"{_dotted(path)} is not a known key. {_remedy_for_unknown(path)}"

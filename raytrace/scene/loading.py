@@ -10,7 +10,9 @@ from pydantic import PrivateAttr, ValidationError
 from raytrace import bundled
 from raytrace.arrays import Table
 from raytrace.errors import InputError, suggest
+from raytrace.readers.rays import RayFile, open_rays
 from raytrace.scene.complaints import complaint
+from raytrace.scene.glass import files_in, require_cover
 from raytrace.scene.layers import Keys, combine, read_keys
 from raytrace.scene.settings import Settings
 from raytrace.scene.sky import Sunlight
@@ -60,6 +62,8 @@ def assemble(keys: Keys, path: Path, tables: Mapping[str, Table]) -> Scene:
     scene = _validated(keys)
     scene._path = path
     scene._tables = {name: tables[name] if name in tables else make() for name, _, make in recipes(scene, path.parent)}
+    if scene.window is not None:
+        require_cover(scene._tables["window.material"], scene._tables["sun.spectrum"]["wavelength_um"])
     return scene
 
 
@@ -70,12 +74,18 @@ def origin(scene: Scene) -> Path:
 
 def files_of(scene: Scene) -> list[Path]:
     """That file, and those that it may name."""
-    names = [scene.sun.spectrum, scene.sun.shape, scene.field and scene.field.layout]
+    names = [scene.sun.spectrum, scene.sun.shape, scene.field and scene.field.layout, scene.beam and scene.beam.file]
+    names += files_in(scene.window.material) if scene.window else []
     return [scene._path, *(scene._path.parent / name for name in names if name)]
 
 
 def tables_of(scene: Scene) -> Mapping[str, Table]:
     return scene._tables
+
+
+def saved_rays_of(scene: Scene) -> RayFile:
+    assert scene.beam is not None and scene.beam.file is not None
+    return open_rays(scene._path.parent / scene.beam.file)
 
 
 def sunlight_of(scene: Scene) -> Sunlight:

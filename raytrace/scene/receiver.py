@@ -3,13 +3,12 @@
 from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
 from raytrace.arrays import Array
-from raytrace.errors import suggest
-from raytrace.optics.materials import MATERIALS
+from raytrace.scene.material import Material
 from raytrace.scene.sky import direction
-from raytrace.scene.values import Azimuth, Length, Number, Point, Positive, Section, Size, name_or_table
+from raytrace.scene.values import Azimuth, Length, Number, Point, Positive, Section, Size
 
 
 class Aperture(Section):
@@ -26,6 +25,11 @@ class Aperture(Section):
         "size_m": ("radius_m",),
         "height_m": ("size_m", "azimuth_deg", "tilt_deg"),
     }
+
+    @property
+    def half_size_m(self) -> Array:
+        """Across and up."""
+        return np.divide(self.size_m or (2 * (self.radius_m or 0), self.height_m or 2 * (self.radius_m or 0)), 2)
 
     @model_validator(mode="after")
     def _keys_suit_the_shape(self) -> Self:
@@ -47,30 +51,13 @@ def aperture_frame(aperture: Aperture) -> Array:
     return np.array([level, np.cross(inward, level), inward])
 
 
-class ConstantMaterial(Section):
-    n: Annotated[Number, Field(ge=1, le=10)]
-    absorption_per_m: Annotated[Number, Field(ge=0, le=1e9)] = 0.0
-
-
-def _known_material(name: str) -> str:
-    if name not in MATERIALS:
-        raise ValueError(f"is not a known material. {suggest(name, MATERIALS)}")
-    return name
-
-
-Material = Annotated[
-    Annotated[str, AfterValidator(_known_material), Tag("<name>")] | Annotated[ConstantMaterial, Tag("<table>")],
-    Discriminator(name_or_table),
-]
-
-
 class Window(Section):
     shape: Literal["flat", "cap", "ellipsoid"]
     cap_angle_deg: Annotated[Number, Field(ge=0, le=90)] | None = None
     depth_m: Length | None = None
     thickness_mm: Annotated[Positive, Field(le=1000)]
     material: Material
-    model: Literal["thin"] = "thin"
+    model: Literal["thin", "solid"] = "thin"
 
     displaces: ClassVar = {"shape": ("cap_angle_deg", "depth_m")}
 

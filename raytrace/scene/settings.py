@@ -43,6 +43,7 @@ class ApertureMap(Section):
 
 class WindowMap(Section):
     bins: Bins = (40, 40)
+    layers: Annotated[Count, Field(le=200)] = 5
 
 
 class Maps(Section):
@@ -103,6 +104,9 @@ class Settings(Section):
         radius_m = self.aperture.radius_m
         if radius_m is None:
             raise ConflictError("has a window, which needs a round aperture. Give aperture.radius_m.")
+        (rings, sectors), layers = self.maps.window.bins, self.maps.window.layers
+        if window.model == "solid" and rings * sectors * layers > 5 * MOST_BINS:
+            raise ConflictError(f"has {rings * sectors * layers:,} cells in the glass. Use at most {5 * MOST_BINS:,}.")
         if window.depth_m is not None and not 0.01 <= window.depth_m / radius_m <= 100:
             raise ConflictError(
                 f"has window.depth_m = {window.depth_m:g} on a radius of {radius_m:g} m. "
@@ -113,11 +117,15 @@ class Settings(Section):
         """Settings that are allowed, but have no effect or look like a slip."""
         doubts = []
         if self.beam is not None:
-            idle = [f"sun.{key}" for key in sorted(self.sun.model_fields_set - {"spectrum", "wavelength_um"})]
+            used = set() if self.beam.file else {"spectrum", "wavelength_um"}
+            idle = [f"sun.{key}" for key in sorted(self.sun.model_fields_set - used)]
+            idle += ["run.rays"] if self.beam.file and "rays" in self.run.model_fields_set else []
             idle += [f"aperture.{key}" for key in sorted(self.aperture.model_fields_set - {"radius_m", "size_m"})]
             idle += ["[site]"] if self.site is not None else []
             if idle:
                 doubts.append(f"With a [beam], these have no effect: {', '.join(idle)}.")
+        if self.window is not None and self.window.model == "thin" and "layers" in self.maps.window.model_fields_set:
+            doubts.append('maps.window.layers has no effect on a thin window. Set window.model = "solid".')
         if self.window is not None and self.window.thickness_mm < 0.2:
             doubts.append(f"window.thickness_mm = {self.window.thickness_mm:g} looks like metres; it is read as mm.")
         return doubts

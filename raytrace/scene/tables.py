@@ -9,13 +9,13 @@ import numpy as np
 from raytrace.arrays import Table
 from raytrace.errors import InputError
 from raytrace.optics import spectra
-from raytrace.optics.materials import constant_material, named_material
 from raytrace.optics.sunshapes import buie
 from raytrace.readers.layouts import read_layout
+from raytrace.readers.rays import open_rays
 from raytrace.readers.spectra import read_spectrum
 from raytrace.readers.sunshapes import read_sunshape
 from raytrace.scene.field import Canting
-from raytrace.scene.receiver import Window
+from raytrace.scene.glass import glass_table
 from raytrace.scene.settings import Settings
 from raytrace.scene.sky import sun_angles, sunlight
 from raytrace.scene.sun import SUNSHAPES, Site, Sun
@@ -32,7 +32,10 @@ class Recipe(NamedTuple):
 def recipes(settings: Settings, folder: Path) -> Iterator[Recipe]:
     """The tables that these settings need. Paths are relative to `folder`."""
     sun, field, window = settings.sun, settings.field, settings.window
-    yield Recipe("sun.spectrum", (sun.spectrum, sun.wavelength_um), lambda: _spectrum(sun, folder))
+    if settings.beam is not None and (rays := settings.beam.file) is not None:
+        yield Recipe("sun.spectrum", rays, lambda: open_rays(folder / rays).spectrum)
+    else:
+        yield Recipe("sun.spectrum", (sun.spectrum, sun.wavelength_um), lambda: _spectrum(sun, folder))
     if field is not None and sun.is_placed:
         yield Recipe("sun.position", (sun, settings.site), lambda: _sun_position(settings))
     if field is not None and (sun.shape == "buie" or sun.shape not in SUNSHAPES):
@@ -42,7 +45,7 @@ def recipes(settings: Settings, folder: Path) -> Iterator[Recipe]:
     if field is not None and (layout := field.layout) is not None:
         yield Recipe("field.layout", layout, lambda: read_layout(folder / layout))
     if window is not None:
-        yield Recipe("window.material", window.material, lambda: _material(window))
+        yield Recipe("window.material", window.material, lambda: glass_table(window.material, folder))
 
 
 def _sun_position(settings: Settings) -> Table:
@@ -67,12 +70,6 @@ def _sunshape(sun: Sun, folder: Path) -> Table:
             f"Use {', '.join(SUNSHAPES)}, or the path of a CSV file."
         )
     return read_sunshape(folder / sun.shape)
-
-
-def _material(window: Window) -> Table:
-    if isinstance(window.material, str):
-        return named_material(window.material)
-    return constant_material(window.material.n, window.material.absorption_per_m)
 
 
 def _spectrum(sun: Sun, folder: Path) -> Table:

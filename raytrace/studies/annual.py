@@ -130,6 +130,8 @@ def _under_the_sky(
         source = f"{path.name} gives" if path else "a clear sky gives"
         notes.append(f"The sun follows the calendar and {source} the DNI, so these have no effect: {', '.join(own)}.")
         scene = scene.replace(dict.fromkeys(own))
+    if scene.window is not None and "layers" in scene.maps.window.model_fields_set:
+        notes.append("An annual run does not resolve the glass in depth, so maps.window.layers has no effect.")
     if scene.site is None and weather is not None:
         scene = scene.replace(
             {f"site.{key}": getattr(weather, key) for key in ("latitude_deg", "longitude_deg", "altitude_m")}

@@ -16,7 +16,7 @@ static struct { unsigned x; } blockIdx, blockDim, gridDim, threadIdx;
 inline float rsqrtf(float x) { return 1.0f / sqrtf(x); }
 inline int __float2int_rn(float x) { return int(nearbyintf(x)); }  // UBSan sees an overflow in the cast
 inline long long __float2ll_rn(float x) { return (long long)nearbyintf(x); }
-inline void atomicAdd(unsigned long long* sum, unsigned long long amount) { *sum += amount; }
+inline auto atomicAdd(unsigned long long* sum, unsigned long long amount) { return std::exchange(*sum, *sum + amount); }
 
 inline void sincospif(float x, float* sine, float* cosine) {
     *sine = float(std::sin(M_PI * x));

@@ -11,7 +11,7 @@ import numpy as np
 from raytrace.arrays import Integers
 from raytrace.caching import kept_on_disk
 from raytrace.engine import layout
-from raytrace.engine.batches import deal
+from raytrace.engine.batches import Recorded
 from raytrace.engine.cpu.compiler import Record, Records, kernel
 from raytrace.engine.cpu.packet import HITS, PACKET, WAITING, scratch
 from raytrace.engine.cpu.trace import trace_batch
@@ -31,8 +31,8 @@ def _cached_kernel() -> Callable[..., object]:
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
     version = int.from_bytes(digest[:7])
 
-    def trace(setup: Record, batch: Record, tables: Records, memory: Records, tally: Integers) -> int:
-        trace_batch(setup, batch, tables, memory, tally)
+    def trace(setup: Record, batch: Record, tables: Records, memory: Records, journal: Records, tally: Integers) -> int:
+        trace_batch(setup, batch, tables, memory, journal, tally)
         return version
 
     cached: Callable[..., object] = kept_on_disk(kernel(trace))
@@ -60,8 +60,11 @@ class CpuBackend:
         self.trace(0, 1)  # Compile or load now, so that no run's timing includes it.
 
     def trace(self, first_ray: int, rays: int) -> Integers:
+        return self.trace_recording(first_ray, rays, 0).tally
+
+    def trace_recording(self, first_ray: int, rays: int, room: int) -> Recorded:
         plan = self._plan
-        tally = np.zeros(plan.tally_size, np.int64)
-        batch = deal(plan.seed, first_ray, rays)
-        trace_kernel(plan.setup[()], batch[()], self._own.tables, self._own.memory, tally)
-        return plan.with_field_totals(tally)
+        batch, saved = plan.batch(first_ray, rays, room)
+        tally, journal = np.zeros(plan.tally_size, np.int64), (np.empty(room, layout.SAVED), np.zeros(1, np.int64))
+        trace_kernel(plan.setup[()], batch[()], (*self._own.tables, saved), self._own.memory, journal, tally)
+        return Recorded(plan.with_field_totals(tally), journal[0], int(journal[1][0]))

@@ -2,21 +2,14 @@
 
 import math
 
-from raytrace.engine.cpu.compiler import Record, inlined, stage
-from raytrace.engine.cpu.elementary import circle, lesser, log
-from raytrace.engine.cpu.random import dimension, uniform
+from raytrace.engine.cpu.compiler import Record, stage
+from raytrace.engine.cpu.elementary import circle, lesser
+from raytrace.engine.cpu.random import dimension, stretch, uniform
 from raytrace.engine.cpu.vector import frame, out_of, store
 from raytrace.engine.layout import PACKET_RAYS, Outline, Purpose
 
 _JUST_INSIDE = 0.999999
 """Keeps rounding from spilling a ray that starts at the rim."""
-
-
-@inlined
-def _stretch(share: float) -> float:
-    """-log(1 - share) / share, which float32 cannot work out as written for a small share."""
-    series = 1.0 + share * (0.5 + share * (1.0 / 3.0 + 0.25 * share))
-    return series if share < 0.03 else -log(1.0 - share) / share
 
 
 @stage
@@ -27,7 +20,7 @@ def leave_beam(packet: Record, beam: Record, aperture: Record) -> None:
         spread, captured = beam.spread, beam.captured
         for ray in range(PACKET_RAYS):
             u = uniform(first, ray)
-            radius = lesser(math.sqrt(spread * u * _stretch(u * captured)), _JUST_INSIDE * half_width)
+            radius = lesser(math.sqrt(spread * u * stretch(u * captured)), _JUST_INSIDE * half_width)
             cosine, sine = circle(uniform(second, ray))
             store(packet.point, ray, (radius * cosine, radius * sine, 0.0))
     else:

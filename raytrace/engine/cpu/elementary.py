@@ -54,6 +54,16 @@ def log(value: float) -> float:
 
 
 @inlined
+def decay(depth: float) -> float:
+    """exp(-depth) for a depth of 0 or more, to 2e-7."""
+    halvings = lesser(depth * 1.44269504, 100.0)
+    count = whole(halvings + 0.5)
+    x = (real(count) - halvings) * 0.693147181
+    series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0))))))
+    return series * f32(np.int32((127 - count) << 23).view(np.float32).item())
+
+
+@inlined
 def turns_of(x: float, y: float) -> float:
     """The angle of (x, y) from +x toward +y, from 0 to 1 turns, to 2e-7."""
     across, up = abs(x), abs(y)

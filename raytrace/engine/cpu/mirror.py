@@ -5,7 +5,7 @@ import math
 from raytrace.engine.cpu.compiler import Record, Records, i64, inlined, stage, u64
 from raytrace.engine.cpu.elementary import greater
 from raytrace.engine.cpu.random import dimension, draw_deviations, uniform
-from raytrace.engine.cpu.vector import Vec3, along, cross, dot, frame, load, out_of, scaled, store, vec3
+from raytrace.engine.cpu.vector import Vec3, along, cross, dot, frame, load, out_of, scaled, store, unit, vec3
 from raytrace.engine.layout import PACKET_RAYS, Purpose, Shape
 
 
@@ -75,7 +75,7 @@ def blur(packet: Record, facet: Record, field: Record, sunshape: Records) -> Non
         across = cross(up, direction)
         aside = along(scaled(packet.other_error.x[ray], across), packet.other_error.y[ray], cross(direction, across))
         turned = along(direction, 1.0 / math.sqrt(greater(dot(across, across), 1e-20)), aside)
-        store(packet.direction, ray, scaled(1.0 / math.sqrt(dot(turned, turned)), turned))
+        store(packet.direction, ray, unit(turned))
 
 
 @stage

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from raytrace.engine.cpu.lanes import LANES
-from raytrace.engine.layout import LATTICE, PACKET_RAYS
+from raytrace.engine.layout import PACKET_RAYS, PHILOX_BLOCKS
 
 _CACHE_LINE = 64
 
 
-def _columns(length: int, **kinds: str) -> list[tuple[str, Any]]:
+def _columns(length: int, /, **kinds: str) -> list[tuple[str, Any]]:
     """A kind is a NumPy type, or the names of a vector's float32 components."""
     return [
         (name, (kind, length) if kind[-1].isdigit() else [(axis, "f4", length) for axis in kind])
@@ -24,6 +24,8 @@ def _columns(length: int, **kinds: str) -> list[tuple[str, Any]]:
 # What a ray carries to the window. `share` is what reflections have left of its power, `luck` decides
 # roulette, and `slot` names its wavelength.
 _RAY = {"point": "xyz", "direction": "xyz", "power": "f4", "share": "f4", "luck": "f4", "slot": "u4", "hits": "i4"}
+# In a solid window also its polarisation, its Place, and the random word that places what it leaves in the glass.
+_RAY |= {"axis": "xyz", "stokes": "xyz", "place": "i4", "depth_bits": "u4"}
 
 # A ray that is lost, or that lies outside the batch, stays in its place with no power.
 PACKET = np.dtype(
@@ -31,7 +33,7 @@ PACKET = np.dtype(
         *_columns(PACKET_RAYS, **_RAY),
         *_columns(PACKET_RAYS, sun_deviation="xy", slope_error="xy", other_error="xy", to_sun="xyz", distance="f4"),
         *_columns(PACKET_RAYS, bin="u4", deposit="i4"),
-        ("shifts", "u4", len(LATTICE)),
+        ("shifts", "u4", 4 * PHILOX_BLOCKS),
     ]
 )
 
@@ -45,6 +47,10 @@ HITS = np.dtype(
         *_columns(PACKET_RAYS, degrees="u4", incident="i4", escaped="i4", truncated="i4"),
         ("nodes", "f4", 4 * PACKET_RAYS),  # For each ray, the Shares on either side of its angle.
         ("deposits", "i4", 2 * PACKET_RAYS),  # For each ray: absorbed, transmitted.
+        # In a solid window: the ray's Glass, its leg, the surface that it meets, and what it leaves.
+        *_columns(PACKET_RAYS, permittivity="f4", loss="f4", inverse="f4", absorption_per_m="f4"),
+        *_columns(PACKET_RAYS, length="f4", end="i4", front="abc", normal="xyz", cosine="f4", leaving="xyz"),
+        *_columns(PACKET_RAYS, cell="u4", exit_bin="u4", absorbed="i4", sealed="i4", transmitted="f4"),
     ]
 )
 

@@ -6,12 +6,11 @@ import numpy as np
 
 from raytrace.engine.cpu.compiler import Record, Records, inlined, stage, u32, u64
 from raytrace.engine.cpu.elementary import circle, log, real, whole
-from raytrace.engine.layout import LATTICE, PACKET_RAYS, SUNSHAPE_STEPS, Shape
+from raytrace.engine.layout import LATTICE, PACKET_RAYS, PHILOX_BLOCKS, SUNSHAPE_STEPS, Shape
 
 _STRIDES = np.array(LATTICE, np.uint32) << 24
 _ANGLES = 2 * np.pi * np.outer(LATTICE, np.arange(PACKET_RAYS)) / PACKET_RAYS
 _COSINES, _SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
-_BLOCKS = len(LATTICE) // 4
 
 
 @inlined
@@ -32,7 +31,7 @@ def philox(counter: int, block: int, key: int) -> tuple[int, int, int, int]:
 @stage
 def shift_lattice(packet: Record, seed: int, packet_index: int) -> None:
     shifts = packet.shifts
-    for block in range(_BLOCKS):
+    for block in range(PHILOX_BLOCKS):
         at = 4 * block
         shifts[at], shifts[at + 1], shifts[at + 2], shifts[at + 3] = philox(packet_index, block, seed)
 
@@ -49,9 +48,21 @@ def bits(source: tuple[int, int], ray: int) -> int:
 
 
 @inlined
-def uniform(source: tuple[int, int], ray: int) -> float:
+def uniform_of(word: int) -> float:
     """From 2^-24 to 1 - 2^-24."""
-    return real((bits(source, ray) >> 8) | 1) * 5.9604644775390625e-08
+    return real((word >> 8) | 1) * 5.9604644775390625e-08
+
+
+@inlined
+def uniform(source: tuple[int, int], ray: int) -> float:
+    return uniform_of(bits(source, ray))
+
+
+@inlined
+def stretch(share: float) -> float:
+    """-log(1 - share) / share, which float32 cannot work out as written for a small share."""
+    series = 1.0 + share * (0.5 + share * (1.0 / 3.0 + 0.25 * share))
+    return series if share < 0.03 else -log(1.0 - share) / share
 
 
 @stage

@@ -3,7 +3,7 @@
 from raytrace.arrays import Integers
 from raytrace.engine.cpu.compiler import Record, i64, inlined, u32
 from raytrace.engine.cpu.elementary import greater, lesser, turns_of, whole
-from raytrace.engine.layout import PACKET_RAYS, QUANTA_PER_RAY
+from raytrace.engine.layout import PACKET_RAYS, QUANTA_PER_RAY, Entry
 
 _QUANTA = float(QUANTA_PER_RAY)
 
@@ -48,3 +48,18 @@ def deposit(packet: Record, grid: Record, tally: Integers) -> None:
     flux = tally[grid.start :]
     for ray in range(PACKET_RAYS):
         flux[packet.bin[ray]] += packet.deposit[ray]
+
+
+@inlined
+def enter_hits(hits: Record, tally: Integers) -> None:
+    """Add a packet's hits on the window to the ledger."""
+    absorbed = transmitted = escaped = truncated = 0
+    for ray in range(PACKET_RAYS):
+        absorbed += hits.deposits[2 * ray]
+        transmitted += hits.deposits[2 * ray + 1]
+        escaped += hits.escaped[ray]
+        truncated += hits.truncated[ray]
+    tally[Entry.WINDOW_ABSORBED.value] += absorbed
+    tally[Entry.WINDOW_TRANSMITTED.value] += transmitted
+    tally[Entry.WINDOW_REFLECTED.value] += escaped
+    tally[Entry.TRUNCATED.value] += truncated

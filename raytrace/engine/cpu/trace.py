@@ -5,23 +5,29 @@ from raytrace.engine.cpu.aperture import cross_aperture, measure_flight
 from raytrace.engine.cpu.beam import leave_beam
 from raytrace.engine.cpu.compiler import Record, Records, i32, i64, inlined, stage
 from raytrace.engine.cpu.cylinder import land_on_cylinder, measure_flight_to_cylinder
+from raytrace.engine.cpu.elementary import real
+from raytrace.engine.cpu.journal import read_saved, write_crossings, write_transmitted
 from raytrace.engine.cpu.mirror import blur, dealt_facet, dim, leave_mirror
 from raytrace.engine.cpu.occlusion import block, shade
 from raytrace.engine.cpu.random import shift_lattice
+from raytrace.engine.cpu.solid import hit_solid_window
+from raytrace.engine.cpu.stack import admit, choose_wavelengths, push, top_packet
 from raytrace.engine.cpu.tally import enter
-from raytrace.engine.cpu.window import admit, hit_window
-from raytrace.engine.layout import PACKET_RAYS, QUANTA_PER_RAY, Entry, Outline, Shape
+from raytrace.engine.cpu.thin import hit_thin_window, keep_directions
+from raytrace.engine.layout import PACKET_RAYS, Entry, Outline, Recording, Shape
 
 
 @inlined
-def trace_batch(setup: Record, batch: Record, tables: Records, scratch: Records, tally: Integers) -> None:
-    panels, occluders, sunshape, slots, shares = tables
+def trace_batch(
+    setup: Record, batch: Record, tables: Records, scratch: Records, journal: Records, tally: Integers
+) -> None:
+    panels, occluders, sunshape, slots, shares, glass, saved = tables
     packet, waiting, hits = scratch
-    first_ray, end_ray = i64(batch.first_ray), i64(batch.end_ray)
+    first_ray, end_ray, is_solid = i64(batch.first_ray), i64(batch.end_ray), setup.is_solid != 0
     stacked = 0
     for index in range(first_ray // PACKET_RAYS, (end_ray + PACKET_RAYS - 1) // PACKET_RAYS):
         shift_lattice(packet, setup.seed, index)
-        lit = _light(packet, first_ray - index * PACKET_RAYS, end_ray - index * PACKET_RAYS)
+        available = _light(packet, first_ray - index * PACKET_RAYS, end_ray - index * PACKET_RAYS)
         ledger = tally
         if setup.has_field:
             facet = panels[dealt_facet(batch, index, setup.field.facet_count)]
@@ -36,26 +42,42 @@ def trace_batch(setup: Record, batch: Record, tables: Records, scratch: Records,
             if facet.air_transmittance < 1.0:
                 enter(ledger, Entry.ATTENUATION.value, dim(packet, facet.air_transmittance))
         else:
-            leave_beam(packet, setup.beam, setup.aperture)
+            if setup.is_replay:
+                available = read_saved(packet, saved, index * PACKET_RAYS)
+            else:
+                leave_beam(packet, setup.beam, setup.aperture)
             measure_flight(packet)
         spilled, arrived = _arrive(packet, setup.aperture, setup.aperture_grid, tally)
-        ledger[Entry.AVAILABLE.value] += lit * QUANTA_PER_RAY
+        enter(ledger, Entry.AVAILABLE.value, available)
         enter(ledger, Entry.SPILLAGE.value, spilled)
         enter(ledger, Entry.APERTURE.value, arrived)
-        if setup.has_window:
-            stacked = admit(packet, waiting, stacked)
-        is_last = (index + 1) * PACKET_RAYS >= end_ray
-        while stacked >= (1 if is_last else PACKET_RAYS):
-            stacked = hit_window(waiting, stacked, packet, hits, setup.window, (slots, shares), tally)
+
+        if len(slots) and not setup.is_replay:
+            choose_wavelengths(packet)
+        if setup.recording == Recording.APERTURE:
+            write_crossings(journal, packet, slots)
+        elif setup.has_window:
+            stacked = admit(packet, waiting, stacked, is_solid)
+        while stacked >= (1 if (index + 1) * PACKET_RAYS >= end_ray else PACKET_RAYS):
+            base = top_packet(waiting, stacked)
+            if is_solid:
+                hit_solid_window(scratch, base, setup.window, slots, glass, tally)
+            else:
+                hit_thin_window(scratch, base, setup.window, slots, shares, tally)
+            if setup.recording == Recording.WINDOW:
+                if not is_solid:
+                    keep_directions(waiting, base, hits)
+                write_transmitted(journal, packet, hits)
+            stacked = push(packet, waiting, base, is_solid)
 
 
 @stage
-def _light(packet: Record, first: int, end: int) -> int:
-    """Give a power of 1 to those of the packet's rays that belong to the batch. Returns how many do."""
+def _light(packet: Record, first: int, end: int) -> float:
+    """Give a power of 1 to those of the packet's rays that belong to the batch. Returns their power."""
     first, end = i32(max(first, 0)), i32(min(end, PACKET_RAYS))
     for ray in range(PACKET_RAYS):
         packet.power[ray] = 1.0 if (i32(ray) >= first) & (i32(ray) < end) else 0.0
-    return end - first
+    return real(end - first)
 
 
 @inlined

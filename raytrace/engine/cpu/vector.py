@@ -1,5 +1,6 @@
 """Three-vectors, as tuples in registers."""
 
+import math
 from typing import TypeAlias
 
 from raytrace.engine.cpu.compiler import Record, inlined
@@ -41,6 +42,16 @@ def cross(a: Vec3, b: Vec3) -> Vec3:
 @inlined
 def scaled(factor: float, a: Vec3) -> Vec3:
     return factor * a[0], factor * a[1], factor * a[2]
+
+
+@inlined
+def unit(a: Vec3) -> Vec3:
+    return scaled(1.0 / math.sqrt(dot(a, a)), a)
+
+
+@inlined
+def either(is_first: bool, a: Vec3, b: Vec3) -> Vec3:
+    return a[0] if is_first else b[0], a[1] if is_first else b[1], a[2] if is_first else b[2]
 
 
 @inlined

@@ -6,10 +6,10 @@ import time
 import numpy as np
 
 from raytrace.arrays import Integers
-from raytrace.engine.batches import deal
+from raytrace.engine.batches import Recorded
 from raytrace.engine.cuda.device import cupy_with_device
 from raytrace.engine.cuda.source import NVRTC_OPTIONS, kernel_source
-from raytrace.engine.layout import BLOCK_THREADS, PACKET_RAYS, fill
+from raytrace.engine.layout import BLOCK_THREADS, PACKET_RAYS, SAVED, fill
 from raytrace.engine.plan import Plan
 
 _WARP_THREADS = 32
@@ -28,7 +28,7 @@ class CudaBackend:
     """The device takes one batch at a time. A second thread keeps it busy while the driver folds the last."""
 
     def __init__(self, plan: Plan) -> None:
-        cupy = cupy_with_device()
+        self._cupy = cupy = cupy_with_device()
         self._plan = plan
         # CuPy's current device belongs to a thread, and `trace` may run on another.
         self._device = cupy.cuda.Device()
@@ -48,17 +48,23 @@ class CudaBackend:
         self._turn = threading.Lock()
 
     def trace(self, first_ray: int, rays: int) -> Integers:
+        return self.trace_recording(first_ray, rays, 0).tally
+
+    def trace_recording(self, first_ray: int, rays: int, room: int) -> Recorded:
         """The sums stay on the device until the whole batch is done."""
-        batch = deal(self._plan.seed, first_ray, rays)
-        end_ray = first_ray + rays
+        batch, saved = self._plan.batch(first_ray, rays, room)
+        end_ray, cupy = int(batch["end_ray"]), self._cupy
         with self._turn, self._device:
+            journal, count = cupy.zeros(room * SAVED.itemsize, np.uint8), cupy.zeros(1, np.int64)
+            tables = (*self._tables, cupy.asarray(saved.view(np.uint8)), journal, count)
             while first_ray < end_ray:
-                first_ray = self._launch(batch, first_ray, end_ray)
+                first_ray = self._launch(batch, tables, first_ray, end_ray)
             blocks = -(-self._plan.tally_size // BLOCK_THREADS)
             self._collect((blocks,), (BLOCK_THREADS,), (*self._replicas, self._tally))
-            return self._plan.with_field_totals(self._tally.get())
+            tally = self._plan.with_field_totals(self._tally.get())
+            return Recorded(tally, journal.get().view(SAVED), int(count.get()[0]))
 
-    def _launch(self, batch: np.ndarray, first_ray: int, end_ray: int) -> int:
+    def _launch(self, batch: np.ndarray, tables: tuple[object, ...], first_ray: int, end_ray: int) -> int:
         """Trace as much of the range as should take LAUNCH_SECONDS. Returns the first ray that is left."""
         first_packet = first_ray // PACKET_RAYS
         packets = min(-(-end_ray // PACKET_RAYS) - first_packet, self._launch_packets)
@@ -67,7 +73,7 @@ class CudaBackend:
         blocks = min(-(-packets * _WARP_THREADS // BLOCK_THREADS), self._most_blocks)
         started = time.perf_counter()
         # A NumPy array of one record goes by value, into the constant bank.
-        self._trace_rays((blocks,), (BLOCK_THREADS,), (self._plan.setup, batch, *self._tables, *self._replicas))
+        self._trace_rays((blocks,), (BLOCK_THREADS,), (self._plan.setup, batch, *tables, *self._replicas))
         self._device.synchronize()
         affordable = int(packets * LAUNCH_SECONDS / max(time.perf_counter() - started, 1e-6))
         if packets == self._launch_packets or affordable < packets:

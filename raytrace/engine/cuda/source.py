@@ -22,6 +22,9 @@ def _switches(plan: Plan) -> list[str]:
     switches = {
         "HAS_FIELD": setup["has_field"],
         "HAS_WINDOW": setup["has_window"],
+        "IS_SOLID": setup["is_solid"],
+        "IS_REPLAY": setup["is_replay"],
+        "RECORDING": setup["recording"],
         "OUTLINE": setup["aperture"]["outline"],
         "POLAR_APERTURE_MAP": setup["aperture_grid"]["is_polar"],
         "SUN_SHAPE": setup["field"]["sunshape"]["shape"],
@@ -41,7 +44,7 @@ def _layout() -> list[str]:
         lines.append(
             f"constexpr float {name} = {value}f;" if isinstance(value, float) else f"constexpr int {name} = {value};"
         )
-    lines.append(f"constexpr int ENTRIES = {len(layout.Entry)}, DIMENSIONS = {len(layout.LATTICE)};")
+    lines.append(f"constexpr int ENTRIES = {len(layout.Entry)};")
     lines.append(f"#define LATTICE {{{', '.join(map(str, layout.LATTICE))}}}")
     for enum in layout.ENUMS:
         members = ", ".join(f"{member.name} = {member.value}" for member in enum)

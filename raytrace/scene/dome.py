@@ -30,16 +30,26 @@ class Dome(NamedTuple):
 
         Steps of radius would make the last ring of a hemisphere a fifth of its surface.
         """
-        chord_squared = np.linspace(0, self.rim_chord, count + 1) ** 2
-        apex = self.axial * self.depth + self.linear
-        # The drop from the apex is radial x `fall`, which unlike the drop itself serves a flat window too.
-        fall = chord_squared / (apex + np.sqrt(apex**2 - (self.axial - self.radial) * self.radial * chord_squared))
+        shares, apex = np.linspace(0, 1, count + 1), self.axial * self.depth + self.linear
+        fall = self._fall_at(shares)
         nodes, weights = np.polynomial.legendre.leggauss(32)
         half_steps = np.diff(fall)[:, None] / 2
         between = fall[:-1, None] + half_steps * (nodes + 1)
         gradient = np.hypot(self.radial * self._radius_at(between), apex - self.radial * self.axial * between)
         areas = 2 * np.pi * (gradient * half_steps) @ weights
-        return self._radius_at(fall), np.maximum(self.depth - self.radial * fall, 0), areas
+        return *self.meridian(shares), areas
+
+    def meridian(self, shares: Array) -> tuple[Array, Array]:
+        """Radius and depth of the points at those shares of the chord from the apex to the rim."""
+        fall = self._fall_at(shares)
+        return self._radius_at(fall), np.maximum(self.depth - self.radial * fall, 0)
+
+    def _fall_at(self, shares: Array) -> Array:
+        """The drop from the apex is radial x this, which unlike the drop itself serves a flat window too."""
+        chord_squared, apex = (shares * self.rim_chord) ** 2, self.axial * self.depth + self.linear
+        return np.asarray(
+            chord_squared / (apex + np.sqrt(apex**2 - (self.axial - self.radial) * self.radial * chord_squared))
+        )
 
     def _radius_at(self, fall: Array) -> Array:
         apex = self.axial * self.depth + self.linear

@@ -1,0 +1,28 @@
+"""`raytrace report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from raytrace.cli.saving import say_written
+from raytrace.errors import InputError
+
+
+def report(
+    file: Annotated[Path, typer.Argument(metavar="RESULT.h5", help="From run, annual or sweep.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="FILE.html", help="[default: beside the result]")
+    ] = None,
+) -> None:
+    """Write one HTML page with a result's tables, plots and inputs."""
+    from raytrace.files import replacing
+    from raytrace.report.page import page
+    from raytrace.results.hdf5 import load_any
+
+    result, output = load_any(file), output or file.with_suffix(".html")
+    if output.suffix.lower() not in (".html", ".htm") or output.resolve() == file.resolve():
+        raise InputError(f"{output} is no name for a page. End it in .html, and keep it apart from the result.")
+    with replacing(output) as draft:
+        draft.write_text(page(result), encoding="utf-8")
+    say_written(output)

@@ -1,0 +1,125 @@
+"""`raytrace sweep`."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+import raytrace
+from raytrace.cli import options
+from raytrace.cli.display import printable, progress_bar
+from raytrace.cli.plain import plain
+from raytrace.cli.saving import say_written
+from raytrace.errors import InputError
+
+if TYPE_CHECKING:
+    from raytrace.results.sweep import Optimum, SweepResult
+
+_SHOWN = ("aperture", "window_absorbed", "window_reflected", "window_transmitted")
+
+
+def sweep(
+    scene_name: options.SceneName,
+    vary: Annotated[
+        list[str], typer.Option(metavar="KEY=VALUES", help="As a.b=0:90:10 or a.b=x,y. Give it for each key.")
+    ],
+    maximize: Annotated[
+        str | None, typer.Option(metavar="ENTRY", help="Find the first key's best value for this.")
+    ] = None,
+    minimize: Annotated[str | None, typer.Option(metavar="ENTRY", help="The same, for the least of it.")] = None,
+    output: options.Output = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="[default: beside the HDF5 file]")] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", callback=options.picture, help="[default: beside the HDF5 file]")
+    ] = None,
+    rays: options.Rays = None,
+    seed: options.Seed = None,
+    backend: options.BackendName = "auto",
+    threads: options.Threads = None,
+    assignments: options.Assignments = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Trace a scene for every combination of some keys' values, with common random numbers."""
+    from raytrace.report.pictures import save_picture
+    from raytrace.report.sweeps import draw_sweep
+    from raytrace.results.spreadsheets import save_sweep
+
+    fixed = [each.partition("=")[0].strip() for each in assignments or ()]
+    varied = _varied(
+        vary, [*fixed, *(f"run.{key}" for key, given in (("rays", rays), ("seed", seed)) if given is not None)]
+    )
+    scene, goal = options.scene_from(scene_name, assignments, rays, seed), maximize or minimize
+    if maximize and minimize:
+        raise InputError("--maximize and --minimize are both given. Keep one.")
+    if goal:
+        _check_goal(varied, goal, scene.window is not None or any(key.startswith("window") for key in varied))
+    output = output or Path(f"{Path(scene_name).stem}-sweep.h5")
+    csv, plot = csv or output.with_suffix(".csv"), plot or output.with_suffix(".png")
+    named = [
+        Path(scene_name).parent / value for values in varied.values() for value in values if isinstance(value, str)
+    ]
+    options.check_outputs(scene, [scene_name, *named], output, csv, plot)
+
+    with progress_bar("Tracing") as progress:
+        result = raytrace.sweep(scene, varied, backend=backend, threads=threads, progress=progress)
+    raytrace.save_result(result, output)
+    save_sweep(result, csv)
+    save_picture(draw_sweep(result), plot)
+    best = result.best(goal, minimize=bool(minimize)) if goal else []
+    if as_json:
+        notes = list(dict.fromkeys(note for each in result.results for note in each.notes))
+        tables = {name: getattr(result, name) for name in ("varied", "power_w", "change_w", "peak_flux_w_m2")}
+        print(json.dumps(plain(tables | {"best": best, "notes": notes, "output": str(output)})))
+        return
+    print("\n".join([*_table(result), "", *(_finding(next(iter(varied)), goal or "", each) for each in best)]))
+    say_written(output, csv, plot)
+
+
+def _varied(texts: list[str], fixed: list[str]) -> dict[str, list[Any]]:
+    varied: dict[str, list[Any]] = {}
+    for text in texts:
+        key, equals, values = (part.strip() for part in text.partition("="))
+        if not (key and equals):
+            raise InputError(f"--vary {text} is not KEY=VALUES. Write it as --vary window.thickness_mm=10:40:5.")
+        if key in varied or key in fixed:
+            raise InputError(f"{key} is varied, and is given a second time. Keep one.")
+        varied[key] = options.values_in(values)
+    return varied
+
+
+def _check_goal(varied: dict[str, list[Any]], goal: str, has_window: bool) -> None:
+    from raytrace.engine.layout import Entry
+    from raytrace.results.sweep import check_optimizable
+
+    entries = [entry.name.lower() for entry in Entry if has_window or entry <= Entry.APERTURE]
+    check_optimizable(*next(iter(varied.items())), goal, entries)
+
+
+def _table(result: "SweepResult") -> list[str]:
+    from raytrace.results.sweep import label_of
+
+    power_w = result.power_w
+    shown = {f"{name} kW": power_w[name] for name in _SHOWN if name in power_w}
+    shown["its change kW"] = result.change_w[[name for name in _SHOWN if name in power_w][-1]]
+    columns = [[key, *(printable(label_of(point[key])) for point in result.points)] for key in result.varied]
+    columns += [
+        [
+            title,
+            *(
+                f"{value / 1000:,.3f} +- {stderr / 1000:.3f}"
+                for value, stderr in zip(values.flat, errors.flat, strict=True)
+            ),
+        ]
+        for title, (values, errors) in shown.items()
+    ]
+    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
+    return ["  ".join(row) for row in zip(*padded, strict=True)]
+
+
+def _finding(key: str, goal: str, best: "Optimum") -> str:
+    setting = "".join(f", with {other} = {printable(str(value))}" for other, value in best.others.items())
+    if best.is_at_edge:
+        return f"{goal} is best at the end of the range, {key} = {best.at.value:g}{setting}. Widen it, if it can be."
+    value, stderr = best.at
+    return f"{goal} is best at {key} = {value:.5g} +- {stderr:.2g}{setting}: {best.power_w / 1000:,.3f} kW."

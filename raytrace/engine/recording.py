@@ -1,0 +1,72 @@
+"""Saving a scene's rays."""
+
+import logging
+import os
+from collections.abc import Iterator
+from pathlib import Path
+
+from numpy.lib.recfunctions import structured_to_unstructured
+
+from raytrace.engine.backends import check_choice, choose_backend
+from raytrace.engine.compiling import announcing_compilation
+from raytrace.engine.driver import Progress
+from raytrace.engine.layout import Recording
+from raytrace.engine.plan import make_plan
+from raytrace.errors import InputError
+from raytrace.files import require_writable
+from raytrace.heliostats.notes import notes_on
+from raytrace.results.rays import RayBatch, write_rays
+from raytrace.scene.loading import Scene
+
+log = logging.getLogger(__name__)
+
+MOST_SAVED_RAYS = 2_000_000_000
+"""Up to here a batch has about two million rays, which fit in memory."""
+
+
+def save_rays(
+    scene: Scene,
+    path: str | os.PathLike[str],
+    *,
+    at: str = "aperture",
+    backend: str = "auto",
+    progress: Progress | None = None,
+) -> None:
+    """Stream the rays that cross the "aperture", or that leave the "window" into the receiver, to HDF5 or CSV.
+
+    They are the very rays that `trace` follows for this scene.
+    """
+    check_choice(backend, None)
+    require_writable(Path(path))
+    if at not in ("aperture", "window"):
+        raise InputError(f"Rays cannot be saved at {at!r}. Use aperture or window.")
+    if scene.aperture.shape == "cylinder" or (at == "window" and scene.window is None):
+        raise InputError(
+            f"The scene has no {'window' if at == 'window' else 'flat aperture'} to save rays at. Add one."
+        )
+    if scene.run.rays > MOST_SAVED_RAYS:
+        raise InputError(f"{scene.run.rays:,} rays are too many to save. Use at most {MOST_SAVED_RAYS:,}.")
+    with announcing_compilation():
+        plan = make_plan(scene, Recording[at.upper()])
+        tracer = choose_backend(plan, backend, None)
+    if plan.power_w == 0:
+        raise InputError("There is no sunlight, and so there are no rays to save. Choose another time or DNI.")
+    for note in notes_on(scene):
+        log.warning(note)
+    spans = list(plan.spans(scene.run.rays))
+    total = sum(span.rays for span in spans)
+
+    def batches() -> Iterator[RayBatch]:
+        done = 0
+        for span in spans:
+            _, rays, count = tracer.trace_recording(*span, room=span.rays * 5 // 4)
+            if count > len(rays):
+                _, rays, count = tracer.trace_recording(*span, room=count)
+            position, direction = (structured_to_unstructured(rays[name][:count]) for name in ("point", "direction"))
+            power_w = rays["power"][:count] * (plan.power_w / total)
+            yield RayBatch(span.rays, position, direction, power_w, plan.wavelengths_um[rays["band"][:count]])
+            done += span.rays
+            if progress:
+                progress(done, total)
+
+    write_rays(batches(), Path(path), scene, at, plan.power_w)

@@ -1,0 +1,128 @@
+"""The plots of a Result that are not maps."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from raytrace.report.pictures import blank
+from raytrace.results.annual import AnnualResult
+from raytrace.results.result import Estimate, Result
+
+_KEPT, _LOST = "#1b7837", "#c2571a"
+
+
+def delivered(ledger: Mapping[str, object]) -> str:
+    return "window_transmitted" if "window_transmitted" in ledger else "aperture"
+
+
+def draw_waterfall(ledger: Mapping[str, Estimate], unit: str) -> Figure:
+    """Each loss hangs from what was left before it. Entries of zero are left out."""
+    last, available = delivered(ledger), ledger["available"].value
+    totals = ("available", "aperture", last)
+    names = [name for name in ledger if name != last and (name in totals or ledger[name].value)] + [last]
+    figure, left = blank(9, 1.2 + 0.36 * len(names)), available
+    axes = figure.subplots()
+    for name in names:
+        value = ledger[name].value
+        left = value if name in totals else left - value
+        start = 0 if name in totals else left
+        bar = axes.barh(
+            name.replace("_", " "), value / 1000, left=start / 1000, color=_KEPT if name in totals else _LOST
+        )
+        axes.bar_label(bar, [f"{value / (available or 1):.2%}"], padding=4)
+    axes.set(xlabel=f"k{unit}", xlim=(0, 1.13 * (available or 1) / 1000), title="Where the sunlight goes")
+    axes.invert_yaxis()
+    return figure
+
+
+def draw_power_against_radius(result: Result) -> Figure:
+    flux_map, figure = result.maps["aperture"], blank(6, 4)
+    power_w, edges = flux_map.flux * flux_map.area, flux_map.edges
+    if "radius" in edges:
+        radii_m, within_w = edges["radius"], np.r_[0, np.cumsum(power_w.sum(axis=1))]
+    else:
+        # A bin is shared among radii as if its flux were even.
+        pieces = max(400 // max(power_w.shape), 1)
+        x, y = (
+            np.linspace(edges[axis][0], edges[axis][-1], 2 * pieces * (len(edges[axis]) - 1) + 1)[1::2] for axis in "xy"
+        )
+        radii_m = np.linspace(0, min(edges["x"][-1], edges["y"][-1]), 41)
+        fine_w = np.kron(power_w, np.full((pieces, pieces), pieces**-2.0))
+        within_w = np.r_[0, np.cumsum(np.histogram(np.hypot(x, y[:, None]), radii_m, weights=fine_w)[0])]
+    axes = figure.subplots()
+    axes.plot(radii_m, within_w / 1000)
+    if (rim_m := result.scene.aperture.radius_m) and rim_m < radii_m[-1]:
+        axes.axvline(rim_m, color="grey", linestyle="--", label="rim")
+        axes.legend()
+    axes.set(title="Power within a radius, on the aperture's plane", xlabel="radius (m)", ylabel="kW", ylim=0, xlim=0)
+    return figure
+
+
+def draw_incidence(result: Result) -> Figure:
+    histogram, figure = result.histograms["incidence"], blank(6, 4)
+    axes = figure.subplots()
+    axes.stairs(histogram.power / 1000, histogram.edges["angle"], fill=True)
+    axes.set(title="Incidence at the first hit", xlabel="angle (degrees)", ylabel="kW per degree", xlim=(0, 90))
+    return figure
+
+
+def draw_spectra(result: Result) -> Figure:
+    figure = blank(12, 3.8)
+    for axes, fate in zip(figure.subplots(1, 2), ("transmitted", "absorbed"), strict=True):
+        histogram = result.histograms[f"{fate}_spectrum"]
+        edges_um = histogram.edges["wavelength"]
+        axes.stairs(histogram.power / np.diff(edges_um) / 1000, edges_um, fill=True)
+        axes.set(title=f"Spectrum {fate}", xlabel="wavelength (µm)", ylabel="kW/µm")
+        if edges_um[-1] > 20 * edges_um[0]:
+            axes.set_xscale("log")
+    return figure
+
+
+def draw_depths(result: Result) -> Figure:
+    glass, figure = result.volumes["window"], blank(6, 4)
+    ring, sector = np.unravel_index(
+        np.argmax(np.sum((glass.power - 5 * glass.stderr) * glass.volume, axis=0) / glass.volume.sum(axis=0)),
+        glass.power.shape[1:],
+    )
+    axes, edges_mm = figure.subplots(), 1000 * glass.edges["layer"]
+    hottest = glass.power[:, ring, sector] / 1000, glass.stderr[:, ring, sector] / 1000
+    axes.errorbar(
+        (edges_mm[1:] + edges_mm[:-1]) / 2, *hottest, fmt="o", capsize=3, label="hottest bin, ± 1 standard error"
+    )
+    axes.stairs(
+        np.average(glass.power, (1, 2), glass.volume) / 1000, edges_mm, baseline=None, label="mean over the window"
+    )
+    axes.set(title="Absorption through the thickness", xlabel="depth behind the front (mm)", ylabel="kW/m³", ylim=0)
+    axes.legend()
+    return figure
+
+
+def draw_convergence(result: Result) -> Figure:
+    """The band is the final error, scaled to the rays traced so far."""
+    names = [delivered(result.power_w), *(["window_absorbed"] if result.scene.window else [])]
+    figure, rays = blank(6 * len(names), 3.8), np.cumsum(result.slices.rays)
+    for axes, name in zip(figure.subplots(1, len(names), squeeze=False)[0], names, strict=True):
+        value, stderr = result.power_w[name]
+        so_far, band = (
+            np.cumsum(result.slices.rays * result.slices.power_w[name]) / rays,
+            2 * stderr * np.sqrt(rays[-1] / rays),
+        )
+        axes.fill_between(
+            rays / 1e6, (value - band) / 1000, (value + band) / 1000, alpha=0.2, label="± 2 standard errors"
+        )
+        axes.plot(rays / 1e6, so_far / 1000, ".-", label="mean so far")
+        axes.set(title=f"Convergence of {name.replace('_', ' ')}", xlabel="million rays", ylabel="kW")
+        axes.ticklabel_format(axis="y", useOffset=False)
+        axes.legend()
+    return figure
+
+
+def draw_months(result: AnnualResult) -> Figure:
+    figure = blank(9, 3.8)
+    axes = figure.subplots()
+    for name in dict.fromkeys(["available", "aperture", delivered(result.energy_wh)]):
+        axes.bar(range(1, 13), result.monthly_wh[name].value / 1e6, label=name.replace("_", " "))
+    axes.set(title="By month", xlabel="month", ylabel="MWh", xticks=range(1, 13))
+    figure.legend(loc="outside right upper")
+    return figure

@@ -1,0 +1,152 @@
+"""One self-contained HTML page for a result. Every word that a user typed passes through `escape`."""
+
+import json
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from html import escape
+
+from raytrace.report import curves
+from raytrace.report.dome import draw_dome
+from raytrace.report.field import draw_field
+from raytrace.report.maps import draw_maps
+from raytrace.report.pictures import embedded
+from raytrace.report.sweeps import draw_sweep
+from raytrace.results.annual import AnnualResult
+from raytrace.results.result import Breakdown, Estimate, Result
+from raytrace.results.sweep import SweepResult, label_of
+from raytrace.scene.loading import Scene, origin
+
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; max-width: 1400px; margin: 2em auto; padding: 0 1em; color: #222 }
+h2 { margin-top: 2em; border-bottom: 1px solid #ccc }
+div { overflow-x: auto }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 1em 0 }
+th, td { padding: 0.15em 0.8em; text-align: right; border-bottom: 1px solid #eee }
+th:first-child, td:first-child, .inputs td, .inputs th { text-align: left; overflow-wrap: anywhere }
+.note { background: #fff4d6; padding: 0.5em 1em }
+"""
+_FORBID_ALL_BUT_PICTURES = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+
+
+def page(result: Result | AnnualResult | SweepResult) -> str:
+    runs = result.results if isinstance(result, SweepResult) else [result]
+    first, rays = runs[0], sum(each.rays for each in runs)
+    title = escape(origin(first.scene).name)
+    body = (
+        _of_sweep(result)
+        if isinstance(result, SweepResult)
+        else _of_run(result)
+        if isinstance(result, Result)
+        else _of_period(result)
+    )
+    return "\n".join(
+        [
+            '<!DOCTYPE html><html lang="en"><head><meta charset="utf-8">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f'<meta http-equiv="Content-Security-Policy" content="{_FORBID_ALL_BUT_PICTURES}">',
+            f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
+            f"<p>{rays:,} rays on {escape(first.backend)}, by raytrace {escape(first.version)}. "
+            "Every ± is one standard error of sampling.</p>",
+            *_notes(dict.fromkeys(note for each in runs for note in each.notes)),
+            *body,
+            f"<h2>Inputs{' at the first point' if isinstance(result, SweepResult) else ''}</h2>",
+            _inputs(first.scene),
+            "</body></html>",
+        ]
+    )
+
+
+def notebook_view(result: Result) -> str:
+    return "\n".join([*_notes(result.notes), _ledger(result.power_w, "W"), embedded(draw_maps(result), "Flux maps")])
+
+
+def _of_run(result: Result) -> Iterator[str]:
+    yield from _losses_and_maps(result, result.power_w, "W")
+    if result.scene.aperture.shape == "flat":
+        yield embedded(curves.draw_power_against_radius(result), "Power against radius")
+    if result.scene.window is not None:
+        yield "<h2>At the window</h2>"
+        yield embedded(curves.draw_incidence(result), "Angles of incidence")
+        if result.volumes:
+            yield embedded(curves.draw_depths(result), "Absorption against depth")
+        if len(result.histograms["absorbed_spectrum"].power) > 1:
+            yield embedded(curves.draw_spectra(result), "Spectra")
+    if result.heliostats and result.rays:
+        yield "<h2>The field</h2>"
+        yield _groups(result.groups) if result.groups else ""
+        yield embedded(draw_field(result, "total"), "The field, by total efficiency")
+    if result.rays:
+        yield "<h2>Convergence</h2>"
+        yield embedded(curves.draw_convergence(result), "Convergence")
+
+
+def _of_period(result: AnnualResult) -> Iterator[str]:
+    stamps = result.hourly.stamps()
+    yield f"<p>From {stamps[0][:10]} to {stamps[-1][:10]}, under {escape(result.weather or 'a clear sky')}.</p>"
+    yield embedded(curves.draw_months(result), "Energy by month")
+    yield from _losses_and_maps(result, result.energy_wh, "Wh")
+
+
+def _of_sweep(sweep: SweepResult) -> Iterator[str]:
+    name = curves.delivered(sweep.power_w)
+    columns = [each.ravel() for each in (*sweep.power_w[name], *sweep.change_w[name])]
+    yield embedded(draw_sweep(sweep), "The sweep")
+    yield _table(
+        [*sweep.varied, f"{name}, kW", "change from the first, kW"],
+        (
+            [*map(label_of, point.values()), _kilo(value, stderr), _kilo(change, change_stderr)]
+            for point, value, stderr, change, change_stderr in zip(sweep.points, *columns, strict=True)
+        ),
+    )
+
+
+def _losses_and_maps(result: Result | AnnualResult, ledger: Mapping[str, Estimate], unit: str) -> Iterator[str]:
+    yield "<h2>Ledger</h2>"
+    yield _ledger(ledger, unit)
+    yield embedded(curves.draw_waterfall(ledger, unit), "Waterfall of losses")
+    yield "<h2>Maps</h2>"
+    yield _table(["map", f"peak, k{unit}/m²"], ([name, _kilo(*each.peak)] for name, each in result.maps.items()))
+    yield embedded(draw_maps(result), "Flux maps and their errors")
+    if result.scene.window is not None:
+        yield embedded(draw_dome(result.maps["window_absorbed"], f"k{unit}/m²"), "The dome in three dimensions")
+
+
+def _ledger(ledger: Mapping[str, Estimate], unit: str) -> str:
+    available = ledger["available"].value or 1
+    rows = ([name, _kilo(*each), f"{each.value / available:.3%}"] for name, each in ledger.items())
+    return _table(["entry", f"k{unit}", "share"], rows)
+
+
+def _groups(groups: Breakdown) -> str:
+    return _table(
+        ["group", "heliostats", "aperture, kW", *groups.efficiency],
+        (
+            [name, f"{groups.counts[at]:,}", _kilo(*groups.power_w["aperture"].at(at))]
+            + [f"{each.value[at]:.2%}" for each in groups.efficiency.values()]
+            for at, name in enumerate(groups.names)
+        ),
+    )
+
+
+def _inputs(scene: Scene) -> str:
+    """With a beam, most of the sun's defaults would only mislead."""
+    settings = scene.model_dump(mode="json", exclude_none=True, exclude_unset=scene.beam is not None)
+    rows = (
+        [f"{section}.{key}", value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)]
+        for section, keys in settings.items()
+        for key, value in keys.items()
+    )
+    return f'<div class="inputs">{_table(["key", "value"], rows)}</div>'
+
+
+def _notes(notes: Iterable[str]) -> Iterator[str]:
+    return (f'<p class="note">{escape(note)}</p>' for note in notes)
+
+
+def _kilo(value: float, stderr: float) -> str:
+    return f"{value / 1000:,.3f} ± {stderr / 1000:,.3f}"
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [f"<tr>{''.join(f'<th>{escape(cell)}</th>' for cell in header)}</tr>"]
+    lines += [f"<tr>{''.join(f'<td>{escape(cell)}</td>' for cell in row)}</tr>" for row in rows]
+    return f"<div><table>{''.join(lines)}</table></div>"

@@ -1,0 +1,127 @@
+"""What a sweep found."""
+
+import itertools
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from raytrace.arrays import Array
+from raytrace.errors import InputError, suggest
+from raytrace.results.result import Estimate, Estimates, Result
+
+_FITTED_POINTS = 5
+
+
+class Optimum(NamedTuple):
+    others: Mapping[str, Any]
+    """The values of the other keys that it is for."""
+    at: Estimate
+    """The best value of the key. Its error holds both the noise and the doubt in the curve between the points."""
+    power_w: float
+    is_at_edge: bool
+    """If so, `at` is just the end of the range, and the true best may lie beyond."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class SweepResult:
+    """Arrays have an axis for each varied key. `results` runs through them with the last key changing fastest."""
+
+    varied: Mapping[str, Sequence[Any]]
+    results: tuple[Result, ...]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.varied.values()))
+
+    @property
+    def points(self) -> list[dict[str, Any]]:
+        return points_of(self.varied)
+
+    @property
+    def power_w(self) -> dict[str, Estimates]:
+        """An entry that a point does not have is NaN there."""
+        return self._gathered([each.power_w for each in self.results])
+
+    @property
+    def peak_flux_w_m2(self) -> dict[str, Estimates]:
+        return self._gathered([{name: flux.peak for name, flux in each.maps.items()} for each in self.results])
+
+    @property
+    def change_w(self) -> dict[str, Estimates]:
+        """Each point less the first. They share their random numbers, so this is far surer than either."""
+        changes = {}
+        for entry, (value, _) in self.power_w.items():
+            pulls = self._pulls(entry)
+            changes[entry] = Estimates(
+                value - value.flat[0], np.linalg.norm(pulls - pulls.reshape(value.size, -1)[0], axis=-1)
+            )
+        return changes
+
+    def best(self, entry: str, *, minimize: bool = False) -> list[Optimum]:
+        """The value of the first key that gives the most of a ledger entry, for each setting of the other keys."""
+        (key, values), *others = self.varied.items()
+        check_optimizable(key, values, entry, list(self.power_w))
+        if not all(entry in each.power_w for each in self.results):
+            raise InputError(f"Some points have no {entry}. Choose an entry that all of them have.")
+        sign, order = -1 if minimize else 1, np.argsort(values)
+        curves = sign * self.power_w[entry].value[order].reshape(len(values), -1)
+        pulls = sign * self._pulls(entry)[order].reshape(*curves.shape, -1)
+        found = [_summit(np.array(values, float)[order], curves[:, at], pulls[:, at]) for at in range(curves.shape[1])]
+        return [
+            Optimum(setting, at, sign * height, is_at_edge)
+            for setting, (at, height, is_at_edge) in zip(points_of(dict(others)), found, strict=True)
+        ]
+
+    def _gathered(self, tables: Sequence[Mapping[str, Estimate]]) -> dict[str, Estimates]:
+        pairs = {name: [table.get(name, (np.nan, np.nan)) for table in tables] for name in max(tables, key=len)}
+        return {name: Estimates(*np.transpose(each).reshape(2, *self.shape)) for name, each in pairs.items()}
+
+    def _pulls(self, entry: str) -> Array:
+        slices = [each.slices for each in self.results]
+        pulls = [each.pulls(entry) if entry in each.power_w else np.full(len(each.rays), np.nan) for each in slices]
+        return np.reshape(pulls, (*self.shape, -1))
+
+    def __repr__(self) -> str:
+        return f"<SweepResult of {len(self.results):,} runs over {', '.join(self.varied)}>"
+
+
+def points_of(varied: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
+    return [dict(zip(varied, values, strict=True)) for values in itertools.product(*varied.values())]
+
+
+def is_numeric(values: Sequence[Any]) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
+def label_of(value: Any) -> str:
+    """A varied value, as the user would type it."""
+    return value if isinstance(value, str) else f"{value:.12g}" if isinstance(value, float) else json.dumps(value)
+
+
+def check_optimizable(key: str, values: Sequence[Any], entry: str, entries: Sequence[str]) -> None:
+    if entry not in entries:
+        raise InputError(f"The ledger has no entry {entry!r}. {suggest(entry, entries)}")
+    if len(values) < 4 or not is_numeric(values):
+        raise InputError(f"Cannot find the best {key}. Vary first a key that is a number, over four values or more.")
+
+
+def _summit(x: Array, y: Array, pulls: Array) -> tuple[Estimate, float, bool]:
+    """The top of a cubic through the points nearest the highest. How far a parabola's lies from it is the doubt."""
+    top = int(np.argmax(y))
+    if top in (0, len(x) - 1):
+        return Estimate(float(x[top]), float(np.abs(np.delete(x, top) - x[top]).min())), float(y[top]), True
+    first = min(max(top - _FITTED_POINTS // 2, 0), max(len(x) - _FITTED_POINTS, 0))
+    near, nearest = slice(first, first + _FITTED_POINTS), slice(top - 1, top + 2)
+
+    def peak(points: slice, degree: int, heights: Array) -> tuple[float, float]:
+        fine = np.linspace(x[near][0], x[near][-1], 20_001)
+        curve = Polynomial.fit(x[points], heights[points], degree)(fine)
+        return float(fine[np.argmax(curve)]), float(curve.max())
+
+    at, height = peak(near, 3, y)
+    shifts = [peak(near, 3, y + pull)[0] - at for pull in pulls.T]
+    return Estimate(at, float(np.linalg.norm([*shifts, peak(nearest, 2, y)[0] - at]))), height, False

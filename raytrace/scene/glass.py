@@ -1,0 +1,151 @@
+"""From what `window.material` says to a table of n and k, and what must be said about that table."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from raytrace.arrays import Array, Curve, Table
+from raytrace.errors import InputError, suggest
+from raytrace.optics import database
+from raytrace.optics.materials import MATERIALS, constant_material, named_material, spliced, tabulate
+from raytrace.optics.slab import k_from_transmittance
+from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, shares_between
+from raytrace.readers.spectra import read_index, read_transmittance
+from raytrace.scene.material import MaterialTable
+
+_EVERYWHERE = np.array([SHORTEST_UM, LONGEST_UM])
+_TOO_CLEAR, _TOO_DARK = -1, 1
+_HOW_TO_EXTEND = 'Say how to go on: give the material as a table with extend = "clear", "hold" or "low-oh-quartz".'
+
+
+def glass_table(material: str | MaterialTable, folder: Path) -> Table:
+    """`wavelength_um`, `n` and `k`. From a measurement also `bound`: -1 where k is too small to tell, 1 too large."""
+    if isinstance(material, str):
+        if material in MATERIALS:
+            return named_material(material)
+        material = _named(material, folder)
+    if isinstance(material.n, float) and material.database is None and material.transmittance is None:
+        return constant_material(material.n, material.absorption_per_m)
+    n, k, bound = _curves(material, folder)
+    if material.extend is not None:
+        below, above = [material.extend] * 2 if isinstance(material.extend, str) else material.extend
+        n = spliced(n, _filler(below, "n", n[1][0]), _filler(above, "n", n[1][-1]))
+        k = spliced(k, _filler(below, "k", k[1][0]), _filler(above, "k", k[1][-1])) if k else _filler(below, "k", None)
+    elif k is None:
+        raise InputError(f"{material.database} gives n but no k. {_HOW_TO_EXTEND}")
+    table = dict(tabulate(n, k))
+    if not len(table["n"]):
+        raise InputError("The material has no n and k between 0.1 and 50 um. Check the unit of its wavelengths.")
+    if bound is not None:
+        table["bound"] = np.rint(np.interp(table["wavelength_um"], *bound, left=0, right=0))
+    return table
+
+
+def files_in(material: str | MaterialTable) -> list[str | None]:
+    """The names that may be those of files."""
+    if isinstance(material, str):
+        return [material]
+    return [material.file, material.transmittance, material.n if isinstance(material.n, str) else None]
+
+
+def require_cover(glass: Table, wavelength_um: Array) -> None:
+    known = glass["wavelength_um"]
+    if np.min(wavelength_um) < known[0] or np.max(wavelength_um) > known[-1]:
+        raise InputError(
+            f"The material is known from {known[0]:.4g} to {known[-1]:.4g} um, but is needed from "
+            f"{np.min(wavelength_um):.4g} to {np.max(wavelength_um):.4g}. {_HOW_TO_EXTEND}"
+        )
+
+
+def notes_on_glass(glass: Table, spectrum: Table) -> Iterator[str]:
+    """Where a measured curve could not fix k, and how much of the light that concerns."""
+    wavelength_um = glass["wavelength_um"]
+    for bound, meaning in (
+        (_TOO_CLEAR, "too near its Fresnel limit to tell k from 0"),
+        (_TOO_DARK, "too dark to fix k, which may be larger"),
+    ):
+        if not len(stretches := _stretches(wavelength_um, glass.get("bound", np.zeros(1)) == bound)):
+            continue
+        listed = ", ".join(f"{first:.4g} to {last:.4g}" for first, last in stretches[:4])
+        more = f" and in {len(stretches) - 4} more stretches" if len(stretches) > 4 else ""
+        if len(lit := spectrum["wavelength_um"]) == 1:
+            share = float(np.any((stretches[:, 0] <= lit) & (lit <= stretches[:, 1])))
+        else:
+            share = shares_between(spectrum, stretches.ravel())[::2].sum()
+        yield f"The measured transmittance is {meaning} from {listed} um{more}: {share:.1%} of the light."
+
+
+def _stretches(wavelength_um: Array, holds: NDArray[np.bool_]) -> Array:
+    """The first and the last wavelength of each run."""
+    changes = np.flatnonzero(np.diff(np.r_[False, holds, False])).reshape(-1, 2)
+    return np.asarray(wavelength_um[changes - np.arange(2)])
+
+
+def _named(name: str, folder: Path) -> MaterialTable:
+    if database.is_entry(name):
+        return MaterialTable(database=name)
+    if (folder / name).is_file():
+        return MaterialTable(file=name)
+    remedy = (
+        "Check the name; raytrace material --search finds entries."
+        if set(name) & set("/.")
+        else suggest(name, MATERIALS)
+    )
+    raise InputError(f"{name!r} is not a known material, an entry of the database or a file. {remedy}")
+
+
+def _curves(material: MaterialTable, folder: Path) -> tuple[Curve, Curve | None, Curve | None]:
+    """n, k, and where k is only a bound."""
+    if material.file is not None:
+        return *read_index(folder / material.file), None
+    if material.transmittance is not None:
+        n = _index(material.n, folder)
+        return n, *_recovered(material, n, read_transmittance(folder / material.transmittance))
+    own_n, k = database.curves_of(material.database or "")
+    if own_n is None and material.n is None:
+        raise InputError(f"{material.database} gives k but no n. Give the material as a table with database and n.")
+    return own_n if own_n is not None and material.n is None else _index(material.n, folder), k, None
+
+
+def _index(n: float | str | None, folder: Path) -> Curve:
+    """A number, or the n of another material."""
+    if not isinstance(n, str):
+        return _EVERYWHERE, np.full(2, n)
+    if n in MATERIALS:
+        return _filler(n, "n", None)
+    other = _named(n, folder)
+    if (curve := read_index(folder / other.file)[0] if other.file else database.curves_of(n)[0]) is None:
+        raise InputError(f"{n} gives no n. Choose another entry, or give a number.")
+    return curve
+
+
+def _recovered(material: MaterialTable, index: Curve, measured: Curve) -> tuple[Curve, Curve]:
+    """An internal transmittance is that of a slab with no faces."""
+    wavelength_um, transmittance = (
+        each[(measured[0] >= index[0][0]) & (measured[0] <= index[0][-1])] for each in measured
+    )
+    if len(wavelength_um) < 2:
+        raise InputError(f"{material.transmittance} lies outside the range of n. Check the unit of its wavelengths.")
+    n = np.ones_like(wavelength_um) if material.internal else np.interp(wavelength_um, *index)
+    headroom = 2 * n / (n * n + 1) - transmittance
+    if np.mean(headroom < -max(0.01, 3 * material.uncertainty)) > 0.1:
+        raise InputError(
+            f"{material.transmittance} is up to {-headroom.min():.1%} clearer than bare glass of that n can be. "
+            "Set internal = true if it leaves out the faces' reflection; otherwise check n and any coating."
+        )
+    floored = np.maximum(transmittance, material.uncertainty)
+    k = k_from_transmittance(floored, n, wavelength_um, material.thickness_mm or 0)
+    bound = _TOO_CLEAR * (headroom < material.uncertainty) + _TOO_DARK * (transmittance < material.uncertainty)
+    return (wavelength_um, k), (wavelength_um, bound)
+
+
+def _filler(how: str, quantity: str, at_end: float | None) -> Curve:
+    """What stands in for n or k beyond the data."""
+    if how in MATERIALS:
+        table = named_material(how)
+        return table["wavelength_um"], table[quantity]
+    if at_end is None and how == "hold":
+        raise InputError('The material has no k to hold. Use extend = "clear", or the name of a quartz.')
+    return _EVERYWHERE, np.full(2, 0.0 if (how, quantity) == ("clear", "k") else at_end)

@@ -1,0 +1,61 @@
+"""The forms that `window.material` takes."""
+
+from typing import Annotated, ClassVar, Literal, Self
+
+from pydantic import Discriminator, Field, Strict, Tag, model_validator
+
+from raytrace.scene.values import ConflictError, Number, Positive, Section, name_or_table
+
+_SOURCES = ("database", "file", "transmittance")
+_MEASUREMENT = ("thickness_mm", "internal", "uncertainty")
+
+Extension = Literal["clear", "hold", "low-oh-quartz", "high-oh-silica", "generic-quartz"]
+Extensions = Annotated[
+    Annotated[Extension, Tag("<name>")] | Annotated[tuple[Extension, Extension], Tag("<table>")],
+    Discriminator(name_or_table),
+]
+Index = Annotated[
+    Annotated[str, Tag("<name>")] | Annotated[Number, Field(ge=1, le=10), Tag("<number>")],
+    Discriminator(lambda value: "<name>" if isinstance(value, str) else "<number>"),
+]
+
+
+class MaterialTable(Section):
+    """Constants; an entry of the database; a file of n and k; or a measured transmittance, with n."""
+
+    n: Index | None = None
+    absorption_per_m: Annotated[Number, Field(ge=0, le=1e9)] = 0.0
+    database: str | None = None
+    file: str | None = None
+    transmittance: str | None = None
+    thickness_mm: Annotated[Positive, Field(le=1000)] | None = None
+    internal: Annotated[bool, Strict()] = False
+    uncertainty: Annotated[Number, Field(ge=1e-9, le=0.1)] = 0.002
+    extend: Extensions | None = None
+
+    displaces: ClassVar = {
+        "database": ("file", "transmittance", "n", "absorption_per_m", *_MEASUREMENT),
+        "file": ("database", "transmittance", "n", "absorption_per_m", *_MEASUREMENT),
+        "transmittance": ("database", "file", "absorption_per_m"),
+    }
+
+    @model_validator(mode="after")
+    def _keys_suit_the_source(self) -> Self:
+        if all(getattr(self, key) is None for key in _SOURCES):
+            if not isinstance(self.n, float):
+                raise ConflictError("needs a number for n, or else database, file or transmittance. Add one.")
+            for key in (*_MEASUREMENT, "extend"):
+                self.forbid(key, "on a constant material")
+            return self
+        self.require_one_of(*_SOURCES)
+        self.forbid("absorption_per_m", "beside data that give k")
+        for key in ("n", "thickness_mm") if self.transmittance is not None else ():
+            self.require(key, "to get k from a transmittance")
+        for key in (*_MEASUREMENT, *(["n"] if self.file else [])) if self.transmittance is None else ():
+            self.forbid(key, "without a transmittance")
+        return self
+
+
+Material = Annotated[
+    Annotated[str, Tag("<name>")] | Annotated[MaterialTable, Tag("<table>")], Discriminator(name_or_table)
+]
