@@ -10,7 +10,7 @@ demo: .venv/has-product
 	$(BIN)/raytrace run demo -o demo.h5 --plot demo.png
 
 test: .venv/has-test
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

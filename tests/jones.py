@@ -12,7 +12,7 @@ def unit(a):
 
 
 def solid_cap(cap_deg, cone_deg, rays, radius=0.85, thickness=0.025, n=1.46, per_m=0.3):
-    """The shares reflected, absorbed, transmitted and sealed of a Lambertian beam. The sphere's centre is the origin."""
+    """The shares reflected, absorbed, transmitted and sealed of a Lambertian beam. The centre is the origin."""
     random, cap = np.random.default_rng(1), np.radians(cap_deg)
     front = radius / np.sin(cap)
     place, lean = np.sqrt(random.random((2, rays))) * np.exp(2j * np.pi * random.random((2, rays)))

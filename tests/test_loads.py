@@ -33,7 +33,7 @@ def test_thin_mesh_integrates_to_the_ledger(tmp_path, shape, bins):
 def test_solid_mesh_integrates_to_the_ledger(tmp_path, shape):
     raytrace.save_loads(result := run(shape, "solid", [10, 1]), tmp_path / "dome.vtu")
     mesh, total_w = meshio.read(tmp_path / "dome.vtu"), 0
-    assert [block.type for block in mesh.cells] == ["wedge", "hexahedron"]
+    assert [block.type for block in mesh.cells] == ["hexahedron"]
     for block, density in zip(mesh.cells, mesh.cell_data["absorbed_w_m3"], strict=True):
         # With one sector, all 120 cells of a ring are alike.
         total_w += 120 * density[::120] @ [ConvexHull(mesh.points[cell]).volume for cell in block.data[::120]]

@@ -25,9 +25,10 @@ FATES = ("window_reflected", "window_absorbed", "window_transmitted", "seal")
     ],
 )
 def test_lambertian_beam_matches_reference(shape, shares):
+    """The reference has a standard error of 0.0002, and two of those are allowed, as for the thin window."""
     ledger = on_cpu(beam_scene(SOLID | window(shape) | {"beam.cone_deg": 30})).power_w
     for name, expected in zip(FATES, shares, strict=True):
-        assert_agrees(ledger[name], expected, expected_stderr=2e-4)
+        assert_agrees(ledger[name], expected, margin=2 * 2e-4)
 
 
 @pytest.mark.parametrize(("cap_deg", "cone_deg"), [(45, 30), (80, 90)])

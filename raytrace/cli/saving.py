@@ -21,4 +21,4 @@ def save_with_maps(result: "Result | AnnualResult", output: Path, plot: Path | N
 
 def say_written(*paths: Path | None) -> None:
     if written := [str(path) for path in paths if path]:
-        print(f"Wrote {' and '.join(written)}")
+        print(f"Wrote {', '.join(written)}")

@@ -72,7 +72,8 @@ def sweep(
         tables = {name: getattr(result, name) for name in ("varied", "power_w", "change_w", "peak_flux_w_m2")}
         print(json.dumps(plain(tables | {"best": best, "notes": notes, "output": str(output)})))
         return
-    print("\n".join([*_table(result), "", *(_finding(next(iter(varied)), goal or "", each) for each in best)]))
+    findings = [_finding(next(iter(varied)), goal or "", "least" if minimize else "greatest", each) for each in best]
+    print("\n".join([*_table(result), "", *findings]))
     say_written(output, csv, plot)
 
 
@@ -101,7 +102,7 @@ def _table(result: "SweepResult") -> list[str]:
 
     power_w = result.power_w
     shown = {f"{name} kW": power_w[name] for name in _SHOWN if name in power_w}
-    shown["its change kW"] = result.change_w[[name for name in _SHOWN if name in power_w][-1]]
+    shown["less the first's"] = result.change_w["window_transmitted" if len(shown) > 1 else "aperture"]
     columns = [[key, *(printable(label_of(point[key])) for point in result.points)] for key in result.varied]
     columns += [
         [
@@ -117,9 +118,11 @@ def _table(result: "SweepResult") -> list[str]:
     return ["  ".join(row) for row in zip(*padded, strict=True)]
 
 
-def _finding(key: str, goal: str, best: "Optimum") -> str:
+def _finding(key: str, goal: str, extreme: str, best: "Optimum") -> str:
     setting = "".join(f", with {other} = {printable(str(value))}" for other, value in best.others.items())
     if best.is_at_edge:
-        return f"{goal} is best at the end of the range, {key} = {best.at.value:g}{setting}. Widen it, if it can be."
+        return (
+            f"{goal} is {extreme} at the end of the range, {key} = {best.at.value:g}{setting}. Widen it, if it can be."
+        )
     value, stderr = best.at
-    return f"{goal} is best at {key} = {value:.5g} +- {stderr:.2g}{setting}: {best.power_w / 1000:,.3f} kW."
+    return f"{goal} is {extreme} at {key} = {value:.5g} +- {stderr:.2g}{setting}: {best.power_w / 1000:,.3f} kW."

@@ -88,11 +88,11 @@ def _cells(nodes: Integers, is_solid: bool) -> list[tuple[str, Any]]:
     """Those round the apex, and then the rest. `nodes` is by [depth, ring edge, side]."""
     onward = np.roll(nodes, -1, axis=2)
     quads = np.stack([nodes[:, :-1], nodes[:, 1:], onward[:, 1:], onward[:, :-1]], axis=-1)
-    triangles, quads = quads[:, :1, :, :3], quads[:, 1:]
     if not is_solid:
-        return [("triangle", triangles.reshape(-1, 3)), ("quad", quads.reshape(-1, 4))]
-    wedges, bricks = (np.concatenate([faces[:-1], faces[1:]], axis=-1) for faces in (triangles, quads))
-    return [("wedge", wedges.reshape(-1, 6)), ("hexahedron", bricks.reshape(-1, 8))]
+        return [("triangle", quads[:, :1, :, :3].reshape(-1, 3)), ("quad", quads[:, 1:].reshape(-1, 4))]
+    # At the apex they are collapsed, since versions of VTK disagree on which way round a wedge goes.
+    bricks = np.concatenate([quads[:-1], quads[1:]], axis=-1)
+    return [("hexahedron", part.reshape(-1, 8)) for part in (bricks[:, :1], bricks[:, 1:])]
 
 
 def _strip_areas(radius_m: Array, z_m: Array, angle: float) -> Array:

@@ -46,13 +46,21 @@ class FluxMap:
 
     @property
     def peak(self) -> Estimate:
-        """The flux in the bin that is most surely hot: the one with the highest flux less five errors.
+        """The flux in the hottest bin.
 
-        The plain maximum would pick whichever small bin was luckiest. On a noisy plateau this too tends
-        to lie one or two of its errors high; coarser bins or more rays shrink that.
+        The plain maximum would pick whichever small bin was luckiest. So among the bins that could be the hottest,
+        their neighbours decide, whose noise is not their own.
         """
-        hottest = np.argmax(self.flux - 5 * self.stderr)
+        could_be = (self.flux + 3 * self.stderr >= np.max(self.flux - 3 * self.stderr)) & (self.flux > 0)
+        power, area = (self._around(each) for each in (self.flux * self.area, self.area))
+        hottest = np.argmax(np.where(could_be, power / np.where(area > 0, area, 1) - 2 * self.stderr, -np.inf))
         return Estimate(float(self.flux.flat[hottest]), float(self.stderr.flat[hottest]))
+
+    def _around(self, values: Array) -> Array:
+        """The sum over the eight neighbours of each bin."""
+        goes_round = "x" not in self.edges and values.shape[1] > 2
+        padded = np.pad(np.pad(values, ((0, 0), (1, 1)), "wrap" if goes_round else "constant"), ((1, 1), (0, 0)))
+        return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).sum(axis=(2, 3)) - values)
 
 
 @dataclass(frozen=True, eq=False)
