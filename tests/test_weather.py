@@ -59,6 +59,15 @@ def test_every_format_puts_an_hour_at_its_middle(tmp_path, kind, year):
     assert light.elevation_deg[morning] == pytest.approx(sun["apparent_elevation"])
 
 
+@pytest.mark.parametrize("kind", ROWS)
+def test_a_file_saved_again_by_a_spreadsheet_reads_the_same(tmp_path, kind):
+    path = write_weather(tmp_path / "w", lambda time: time.hour + 0.5 if time.month == 1 else None, kind)
+    clean = read_weather(path)
+    text = path.read_text("cp1252").upper().replace(",", "; ").replace(".", ",").replace("\n", ";;\n")
+    path.write_text(text, "utf-16")
+    np.testing.assert_equal(vars(read_weather(path)), vars(clean))
+
+
 def test_shorter_steps_count_for_less(tmp_path):
     light = light_of(
         write_weather(tmp_path / "w", lambda time: time.minute, "nsrdb", step_minutes=30), "03-01", "03-01"

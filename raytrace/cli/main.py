@@ -1,6 +1,7 @@
 """The `raytrace` command."""
 
 import gc
+import io
 import sys
 from typing import Annotated
 
@@ -46,6 +47,8 @@ def _root(
 def main() -> None:
     # Imports make objects by the million and free none. Searching them for cycles is a third of a small run.
     gc.set_threshold(100_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name that the terminal cannot show must not lose a run.
     status = exit_status(sys.argv[1:])
     gc.freeze()
     sys.exit(status)

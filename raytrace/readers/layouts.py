@@ -1,5 +1,6 @@
 """Heliostat layouts."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ from raytrace.errors import InputError
 from raytrace.readers.tables import Sheet, read_sheet
 
 AIM_COLUMNS = ("aim_x_m", "aim_y_m", "aim_z_m")
+_SUMMARIES = ("total", "sum", "mean", "average")
 
 
 def read_layout(path: Path) -> Table:
@@ -26,8 +28,12 @@ def read_layout(path: Path) -> Table:
             raise InputError(f"{path}, line {sheet.rows[row][0]}: {reflectance} is {values[row]:g}. Give 0 to 1.")
     # With both a name and a number, people go by the name.
     name = "name" if sheet.has("name") else sheet.column("id", "heliostat_id")
-    texts = {"name": name, "group": "group"}
-    return layout | {key: np.array(sheet.text(column), object) for key, column in texts.items() if sheet.has(column)}
+    for key, column in {"name": name, "group": "group"}.items():
+        if sheet.has(column):
+            layout[key] = np.array([re.sub(r"[\x00-\x1f]", " ", cell).strip() for cell in sheet.text(column)], object)
+    if "name" in layout and layout["name"][-1].lower() in _SUMMARIES:
+        raise InputError(f"{path}, line {sheet.rows[-1][0]}: {layout['name'][-1]} is no heliostat. Remove that row.")
+    return layout
 
 
 def _length(sheet: Sheet, *names: str) -> str:

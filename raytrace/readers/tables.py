@@ -73,7 +73,7 @@ class Sheet:
 
 def read_sheet(path: Path, unnamed: Sequence[str] = ()) -> Sheet:
     """Read a CSV file. `unnamed` names the columns of a file with no header and just that many."""
-    rows = _split(path)
+    rows = delimited_rows(path, read_text(path))
     if not rows:
         raise InputError(f"{path} is empty. Give it a header and at least one row.")
     first = rows[0][1]
@@ -97,10 +97,16 @@ def read_sheet(path: Path, unnamed: Sequence[str] = ()) -> Sheet:
     return Sheet(path, header, rows)
 
 
-def _split(path: Path) -> list[tuple[int, list[str]]]:
-    lines = ["" if line.lstrip().startswith("#") else line for line in read_text(path).splitlines()]
+def delimited_rows(path: Path, text: str) -> list[tuple[int, list[str]]]:
+    """Each row that holds anything, with its line number.
+
+    Above the header # starts a comment. Below, it must be followed by a space, or a name or #N/A would be lost.
+    """
+    lines = text.splitlines()
+    top = next((at for at, line in enumerate(lines) if line.strip()[:1] not in ("", "#")), len(lines))
+    lines = ["" if at < top or re.match(r"\s*#(\s|$)", line) else line for at, line in enumerate(lines)]
     first = next((line for line in lines if line.strip()), "")
-    reader = csv.reader(lines, delimiter=max(",;\t", key=first.count))
+    reader = csv.reader(lines, delimiter=max(",;\t", key=first.count), skipinitialspace=True)
     rows = []
     try:
         for raw in reader:

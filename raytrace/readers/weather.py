@@ -1,6 +1,5 @@
 """Weather files: TMY3, EPW and SAM's CSV. Only the place and the DNI are read."""
 
-import csv
 import io
 import re
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ from pvlib import iotools
 
 from raytrace.arrays import Array, Integers
 from raytrace.errors import InputError
-from raytrace.readers.tables import read_text
+from raytrace.readers.tables import delimited_rows, read_text
 
 _BRIGHTEST_W_M2 = 1500
 """More than reaches the top of the atmosphere. EPW marks a missing value by 9999, and TMY3 by -9900."""
@@ -54,29 +53,30 @@ class _Rows(NamedTuple):
 
 def read_weather(path: Path) -> Weather:
     # The place's name may be in any code page, and is not used.
-    text = read_text(path, lossy=True).strip()
-    first, second, *_ = [*text[:10_000].lower().splitlines(), "", ""]
+    rows = delimited_rows(path, read_text(path, lossy=True))
+    # As plain as the parsers want it. A comma within a cell is a decimal one, or lies in that name.
+    lines = [",".join(cell.replace(",", ".").replace('"', "") for cell in cells).lower() for _, cells in rows]
+    first, second, *_ = [*lines, "", ""]
     if first.startswith("location,"):
         kind, parse = "EPW", _epw
-    elif second.lstrip('"').startswith("date (mm/dd/yyyy)"):
+    elif "date (mm/dd/yyyy)" in second:
         kind, parse = "TMY3", _tmy3
-    elif re.search(r'(^|,)[ "]*lat(itude)?[ "]*,', first):
+    elif re.search(r"(^|,)lat(itude)?(,|$)", first):
         kind, parse = "SAM CSV", _sam
     else:
-        raise InputError(f"{path} is not a TMY3, EPW or SAM CSV file. Give one of those, with its header and commas.")
+        raise InputError(f"{path} is not a TMY3, EPW or SAM CSV file. Give one of those, with its own header.")
     try:
-        return _checked(parse(re.sub(r"[\r\n][\r\n,]*[\r\n]|\r", "\n", text).rstrip(",\n")))
-    except (ValueError, KeyError, IndexError, AttributeError, TypeError, OverflowError, csv.Error) as error:
+        return _checked(parse("\n".join(lines)))
+    except (ValueError, KeyError, IndexError, AttributeError, TypeError, OverflowError) as error:
         reason = f"there is no {error}" if isinstance(error, KeyError) else str(error).partition("\n")[0][:100]
         raise InputError(f"{path} cannot be read as {kind}: {reason}. Mend it, or download it again.") from None
 
 
 def _tmy3(text: str) -> _Rows:
     """A row stands for the hour that ends at its time."""
-    first, _, rest = text.partition("\n")
-    cells = next(csv.reader([first]))
-    cells[1] = "station"  # pvlib would split its name at a comma.
-    data, place = iotools.read_tmy3(io.StringIO(f"{','.join(cells)}\n{rest}"))
+    for name in ("Date (MM/DD/YYYY)", "Time (HH:MM)", "DNI (W/m^2)"):
+        text = text.replace(name.lower(), name, 1)
+    data, place = iotools.read_tmy3(io.StringIO(text))
     # Not pvlib's index, which moves 29 February into March.
     ends = pd.to_datetime(data["Date (MM/DD/YYYY)"], format="%m/%d/%Y") + pd.to_timedelta(
         data["Time (HH:MM)"].str.replace(r"^(\d+:\d+)$", r"\1:00", regex=True)
@@ -97,9 +97,9 @@ def _epw(text: str) -> _Rows:
 
 def _sam(text: str) -> _Rows:
     """Hour 0 is from midnight to 1:00. With a column of minutes, a row is centred on its very time."""
-    keys, values, rest = text.lower().split("\n", 2)
-    header = dict(zip(*([cell.strip() for cell in row] for row in csv.reader([keys, values])), strict=False))
-    data = pd.read_csv(io.StringIO(rest), skipinitialspace=True, index_col=False)
+    keys, values, rest = text.split("\n", 2)
+    header = dict(zip(keys.split(","), values.split(","), strict=False))
+    data = pd.read_csv(io.StringIO(rest), index_col=False)
     place = {
         "latitude": _first(header, "latitude", "lat"),
         "longitude": _first(header, "longitude", "lon", "long"),
