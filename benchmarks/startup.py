@@ -37,7 +37,8 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 
 
 def _cost(arguments: str, folder: str) -> tuple[float, float]:
-    """With numba's cache in `folder`, which starts empty."""
+    """With numba's cache in `folder`, which starts empty, and with bytecode kept as in any installation."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""}
     command = [sys.executable, "-c", _WEIGH, sys.executable, "-m", "raytrace", *arguments.split()]
-    seconds, peak = subprocess.check_output(command, cwd=folder, env=os.environ | {"NUMBA_CACHE_DIR": folder}).split()
+    seconds, peak = subprocess.check_output(command, cwd=folder, env=environment).split()
     return float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)

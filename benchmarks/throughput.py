@@ -25,7 +25,7 @@ _RAYS_A_THREAD = {"field": 100_000_000, "demo": 50_000_000, "solid demo": 20_000
 _MITSUBA_RAYS_A_THREAD = 10_000_000
 _GPU_RAYS = 10_000_000_000
 _SCALAR_RAYS = 1_000_000
-_SOLTRACE_RAYS = 500_000
+_SOLTRACE_RAYS = 300_000
 
 
 def report(strace: Path | None) -> None:

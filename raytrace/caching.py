@@ -1,6 +1,7 @@
 """numba's disk cache, without the wait."""
 
 from collections.abc import Callable
+from importlib.util import LazyLoader, find_spec, module_from_spec
 from typing import Any, TypeVar, cast
 
 import numba
@@ -27,3 +28,12 @@ def kept_on_disk(dispatcher: Any) -> Any:
 def compiled(function: _Function) -> _Function:
     """For a plain loop outside the kernels. It may call only compiled functions of its own file."""
     return cast(_Function, kept_on_disk(numba.njit(nogil=True, error_model="numpy")(function)))
+
+
+def imported_when_used(name: str) -> Any:
+    """For a module that only compiling needs. Defining its functions takes longer than loading their cached code."""
+    spec = find_spec(name)
+    assert spec is not None and spec.loader is not None
+    spec.loader = LazyLoader(spec.loader)
+    spec.loader.exec_module(module := module_from_spec(spec))
+    return module

@@ -15,7 +15,7 @@ class _Announcer(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.announced and started.data["dispatcher"].py_func.__module__.startswith("raytrace."):
             self.announced = True
-            log.warning("Compiling for this processor. It takes about half a minute, and is kept for next time.")
+            log.warning("Compiling for this processor. It takes under a minute, and is kept for next time.")
 
     def on_end(self, ended: Any) -> None:
         pass

@@ -133,9 +133,10 @@ def make_plan(scene: Scene, recording: Recording = Recording.NOWHERE) -> Plan:
     fill(setup, aperture_grid=space.add_map("aperture", grid=aperture_grid(scene)))
     if scene.window is not None:
         fill(setup, has_window=True, is_solid=scene.window.model == "solid", window=_window(scene, bands, space))
-    heliostats, replay, slots = None, None, bands.slots
+    heliostats, groups, replay, slots = None, {}, None, bands.slots
     if scene.beam is None:
         heliostats = heliostats_of(scene)
+        groups = groups_of(scene, heliostats)
         source = field_source(scene, heliostats, space.size)
         fill(setup, has_field=True, field=source.record)
     elif scene.beam.file is None:
@@ -156,7 +157,7 @@ def make_plan(scene: Scene, recording: Recording = Recording.NOWHERE) -> Plan:
         wavelengths_um=bands.wavelengths_um,
         replay=replay,
         heliostats=heliostats,
-        groups=groups_of(scene, heliostats) if heliostats else {},
+        groups=groups,
         ledgers_start=space.size,
     )
 

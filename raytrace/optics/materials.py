@@ -1,7 +1,6 @@
 """Glasses, as tables of `wavelength_um`, `n` and `k`. The named ones run from 0.1 to 50 um, at room temperature."""
 
 from collections.abc import Callable
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +57,6 @@ def _interpolate_k(curve: Curve, wavelength_um: Array) -> Array:
     return np.where(beside_zero, np.interp(wavelength_um, known, k), np.exp(logarithm))
 
 
-@cache
 def _database_curve(name: str, quantity: str) -> Curve:
     curve = curves_of(name)["nk".index(quantity)]
     assert curve is not None

@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from raytrace.arrays import Integers
-from raytrace.caching import kept_on_disk
+from raytrace.caching import imported_when_used, kept_on_disk
 from raytrace.engine import layout
 from raytrace.engine.batches import Recorded
 from raytrace.engine.cpu.compiler import Record, Records, kernel
 from raytrace.engine.cpu.packet import HITS, PACKET, WAITING, scratch
-from raytrace.engine.cpu.trace import trace_batch
 from raytrace.engine.plan import Plan, Tables
 
 _CACHEABLE_BYTES = 2**21
+_stages = imported_when_used("raytrace.engine.cpu.trace")
 
 
 def usable_cores() -> int:
@@ -32,7 +32,7 @@ def _cached_kernel() -> Callable[..., object]:
     version = int.from_bytes(digest[:7])
 
     def trace(setup: Record, batch: Record, tables: Records, memory: Records, journal: Records, tally: Integers) -> int:
-        trace_batch(setup, batch, tables, memory, journal, tally)
+        _stages.trace_batch(setup, batch, tables, memory, journal, tally)
         return version
 
     cached: Callable[..., object] = kept_on_disk(kernel(trace))
