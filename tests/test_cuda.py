@@ -55,7 +55,7 @@ def steps_apart(binned, difference):
         return 0
     steps = np.abs(np.subtract(*np.transpose(np.unravel_index([values.argmax(), values.argmin()], shape))))
     if {"radius", "azimuth"} & set(binned.edges):
-        steps[1] = min(steps[1], shape[1] - steps[1])
+        steps[-1] = min(steps[-1], shape[-1] - steps[-1])
     return steps.max()
 
 
