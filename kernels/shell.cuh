@@ -16,7 +16,8 @@ __device__ inline float distance_within_rim(const Ray& ray, float distance, cons
     const float squared = shell.rim_cos * shell.rim_cos, rim = dome.radius * shell.rim_cos;
     if (shell.rim_cos * sqrtf(end.x * end.x + end.y * end.y) <= rim + shell.rim_sin * end.z) return distance;
     const float reach = rim + shell.rim_sin * p.z, rise = shell.rim_sin * d.z;
-    const float a = squared * (d.x * d.x + d.y * d.y) - rise * rise, b = squared * (p.x * d.x + p.y * d.y) - reach * rise;
+    const float a = squared * (d.x * d.x + d.y * d.y) - rise * rise;
+    const float b = squared * (p.x * d.x + p.y * d.y) - reach * rise;
     return fminf(far_root(a, b, squared * (p.x * p.x + p.y * p.y) - reach * reach), 0.9999f * distance);
 }
 

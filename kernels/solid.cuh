@@ -38,9 +38,8 @@ __device__ inline void cross_solid_window(Ray ray, Slot colour, const Window& wi
     for (int hits = 0, place = Place::AIR;; ++hits, depth_bits += GOLDEN_BITS) {
         const bool in_air = place == Place::AIR;
         const Leg leg = next_leg(ray, place, dome, shell);
-        if (!in_air)
-            share *= absorb(ray, leg, power * share, glass.absorption_per_m, uniform_of(depth_bits), colour.band, window,
-                            tally);
+        const float u = uniform_of(depth_bits);
+        if (!in_air) share *= absorb(ray, leg, power * share, glass.absorption_per_m, u, colour.band, window, tally);
         ray.point = ray.point + leg.length * ray.direction;
         const bool at_back = leg.end == Place::BACK;
         const int exit_bin = surface_bin(locate(ray.point, 1.0f, dome, shell).on_front, window);
@@ -62,8 +61,9 @@ __device__ inline void cross_solid_window(Ray ray, Slot colour, const Window& wi
         const float passing = passing_share(face, light.stokes), into_air = in_air ? 1.0f - passing : passing;
         bool to_air = false;
         if (at_back) {
-            deposit(Entry::WINDOW_TRANSMITTED, power * share * into_air, exit_bin, colour.band, window, tally);
-            if (RECORDING == Recording::WINDOW) journal.write(ray.point, refracted, power * share * into_air, colour.band);
+            const float transmitted = power * share * into_air;
+            deposit(Entry::WINDOW_TRANSMITTED, transmitted, exit_bin, colour.band, window, tally);
+            if (RECORDING == Recording::WINDOW) journal.write(ray.point, refracted, transmitted, colour.band);
             share *= 1.0f - into_air;
         } else if (!returns(dome, ray.point, in_air ? reflected : refracted)) {
             tally.enter(Entry::WINDOW_REFLECTED, power * share * into_air);

@@ -5,6 +5,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 import raytrace
 from tests.helpers import assert_agrees, beam_scene, field_scene, on_cpu, window
@@ -65,14 +66,16 @@ def test_replayed_rays_give_the_same_window_result(tmp_path, keys):
 
 @pytest.mark.parametrize(("at", "model"), [("aperture", "thin"), ("window", "thin"), ("window", "solid")])
 def test_backends_save_the_same_rays(gpu, tmp_path, at, model):
-    scene = field_scene({"window.model": model, "run.rays": 50_000})
-    moments = []
+    """Light that total reflection guides along the glass magnifies rounding: 3 rows in 10,000 then find no twin."""
+    scene, rows, moments = field_scene({"window.model": model, "run.rays": 50_000}), [], []
     for backend in ("cpu", "cuda"):
         raytrace.save_rays(scene, tmp_path / "rays.h5", at=at, backend=backend)
         position, direction, power, wavelength = rays_in(tmp_path / "rays.h5")
-        # Behind black glass, rounding decides whether a ray of next to no power is left.
-        moments.append([np.sum(power > 0.01) / 50_000, *(power @ np.c_[position, direction, wavelength] / 8.1e6)])
-    assert moments[1] == pytest.approx(moments[0], abs=3 / 50_000)
+        rows.append(np.c_[position, direction, wavelength, power * 50_000 / 8.1e6])
+        moments.append(rows[-1][:, -1] @ rows[-1][:, :-1])
+    assert moments[1] == pytest.approx(moments[0], abs=3)
+    for ours, theirs in (rows, rows[::-1]):
+        assert np.mean(KDTree(theirs).query(ours)[0] > 5e-3) < 1e-3
 
 
 def test_backends_agree_on_a_replay(gpu, tmp_path):

@@ -18,7 +18,7 @@ from tests.helpers import beam_scene, field_scene, on_cpu, window, write_layout
         ({"sun.tilt_deg": 3}, "Move it to [aperture]"),
         ({"windw.shape": "flat"}, "Did you mean window?"),
         (window(120), "window.cap_angle_deg = 120 is too large. Use at most 90."),
-        ({"window.cap_angle_deg": 30}, 'no effect with shape = "ellipsoid". Remove it.'),
+        ({"window.cap_angle_deg": 30}, 'no effect with shape = "ellipsoid". Remove it, or set window.shape'),
         ({"window.shape": "cap"}, "needs cap_angle_deg"),
         ({"window.shape": "dome"}, "Use 'flat', 'cap' or 'ellipsoid'"),
         ({"window.thickness_mm": float("nan")}, "is not finite"),

@@ -72,7 +72,8 @@ def test_scatter_over_seeds_matches_the_stated_errors(keys):
     }
     plan, values, errors = over_seeds(field_scene(keys | bins), seeds)
     scatter, stated = values.std(axis=0, ddof=1), np.sqrt(np.mean(errors**2, axis=0))
-    totals = [entry for entry in plan.entries if entry not in (Entry.AVAILABLE, Entry.ATTENUATION, Entry.TRUNCATED)]
+    exact = (Entry.AVAILABLE, Entry.ATTENUATION, Entry.SEAL, Entry.TRUNCATED)
+    totals = [entry for entry in plan.entries if entry not in exact]
     assert scatter[totals] / stated[totals] == pytest.approx(1, abs=SIGMAS / np.sqrt(2 * seeds))
     for name, binned in plan.binned.items():
         busy = values[:, binned.place].min(axis=0) > 0

@@ -17,7 +17,7 @@ from raytrace.scene.material import MaterialTable
 
 _EVERYWHERE = np.array([SHORTEST_UM, LONGEST_UM])
 _TOO_CLEAR, _TOO_DARK = -1, 1
-_HOW_TO_EXTEND = 'Say how to go on: give the material as a table with extend = "clear", "hold" or "low-oh-quartz".'
+_HOW_TO_EXTEND = 'Say how to go on: give the material as a table with extend = "clear" or "low-oh-quartz"'
 
 
 def glass_table(material: str | MaterialTable, folder: Path) -> Table:
@@ -34,7 +34,7 @@ def glass_table(material: str | MaterialTable, folder: Path) -> Table:
         n = spliced(n, _filler(below, "n", n[1][0]), _filler(above, "n", n[1][-1]))
         k = spliced(k, _filler(below, "k", k[1][0]), _filler(above, "k", k[1][-1])) if k else _filler(below, "k", None)
     elif k is None:
-        raise InputError(f"{material.database} gives n but no k. {_HOW_TO_EXTEND}")
+        raise InputError(f"{material.database} gives n but no k. {_HOW_TO_EXTEND}.")
     table = dict(tabulate(n, k))
     if not len(table["n"]):
         raise InputError("The material has no n and k between 0.1 and 50 um. Check the unit of its wavelengths.")
@@ -55,7 +55,7 @@ def require_cover(glass: Table, wavelength_um: Array) -> None:
     if np.min(wavelength_um) < known[0] or np.max(wavelength_um) > known[-1]:
         raise InputError(
             f"The material is known from {known[0]:.4g} to {known[-1]:.4g} um, but is needed from "
-            f"{np.min(wavelength_um):.4g} to {np.max(wavelength_um):.4g}. {_HOW_TO_EXTEND}"
+            f'{np.min(wavelength_um):.4g} to {np.max(wavelength_um):.4g}. {_HOW_TO_EXTEND}, or "hold".'
         )
 
 

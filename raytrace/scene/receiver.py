@@ -66,7 +66,7 @@ class Window(Section):
         if self.shape == "cap":
             self.require("cap_angle_deg", "for a cap")
         else:
-            self.forbid("cap_angle_deg", f'with shape = "{self.shape}"')
+            self.forbid("cap_angle_deg", f'with shape = "{self.shape}"', 'Remove it, or set window.shape = "cap"')
         if self.shape != "ellipsoid":
             self.forbid("depth_m", f'with shape = "{self.shape}"')
         return self

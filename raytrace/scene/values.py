@@ -75,6 +75,6 @@ class Section(BaseModel):
         if getattr(self, key) is None:
             raise ConflictError(f"needs {key} {reason}. Add it.")
 
-    def forbid(self, key: str, reason: str) -> None:
+    def forbid(self, key: str, reason: str, remedy: str = "Remove it") -> None:
         if key in self.model_fields_set:
-            raise ConflictError(f"has {key}, which would have no effect {reason}. Remove it.")
+            raise ConflictError(f"has {key}, which would have no effect {reason}. {remedy}.")

@@ -13,7 +13,7 @@ from raytrace.arrays import Table
 from raytrace.errors import InputError
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import Shares, slab
-from raytrace.optics.spectra import shares_between, standard_spectrum
+from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, shares_between, standard_spectrum
 from raytrace.scene.complaints import complaint
 from raytrace.scene.glass import glass_table, notes_on_glass, require_cover
 from raytrace.scene.material import MaterialTable
@@ -39,8 +39,8 @@ class Material:
     def index(self, wavelength_um: ArrayLike) -> NDArray[np.complex128]:
         """n + ik."""
         wavelength_um = np.asarray(wavelength_um, float)
-        if not np.isfinite(wavelength_um).all():
-            raise InputError("A wavelength is not finite. Give ordinary numbers, in um.")
+        if not ((wavelength_um >= SHORTEST_UM) & (wavelength_um <= LONGEST_UM)).all():
+            raise InputError("A wavelength lies outside 0.1 to 50 um. Give it in micrometres.")
         require_cover(self._table, wavelength_um)
         return refractive_index(self._table, wavelength_um)
 
