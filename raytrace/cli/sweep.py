@@ -98,12 +98,13 @@ def _check_goal(varied: dict[str, list[Any]], goal: str, has_window: bool) -> No
 
 
 def _table(result: "SweepResult") -> list[str]:
+    from raytrace.results.result import delivered
     from raytrace.results.sweep import label_of
 
-    power_w = result.power_w
+    power_w, points = result.power_w, result.points
     shown = {f"{name} kW": power_w[name] for name in _SHOWN if name in power_w}
-    shown["less the first's"] = result.change_w["window_transmitted" if len(shown) > 1 else "aperture"]
-    columns = [[key, *(printable(label_of(point[key])) for point in result.points)] for key in result.varied]
+    shown["less the first's"] = result.change_w[delivered(power_w)]
+    columns = [[key, *(printable(label_of(point[key])) for point in points)] for key in result.varied]
     columns += [
         [
             title,
@@ -114,8 +115,8 @@ def _table(result: "SweepResult") -> list[str]:
         ]
         for title, (values, errors) in shown.items()
     ]
-    padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in columns]
-    return ["  ".join(row) for row in zip(*padded, strict=True)]
+    widths = [max(map(len, column)) for column in columns]
+    return ["  ".join(map(str.rjust, row, widths)) for row in zip(*columns, strict=True)]
 
 
 def _finding(key: str, goal: str, extreme: str, best: "Optimum") -> str:

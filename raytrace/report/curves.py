@@ -7,13 +7,9 @@ from matplotlib.figure import Figure
 
 from raytrace.report.pictures import blank
 from raytrace.results.annual import AnnualResult
-from raytrace.results.result import Estimate, Result
+from raytrace.results.result import Estimate, Result, delivered
 
 _KEPT, _LOST = "#1b7837", "#c2571a"
-
-
-def delivered(ledger: Mapping[str, object]) -> str:
-    return "window_transmitted" if "window_transmitted" in ledger else "aperture"
 
 
 def draw_waterfall(ledger: Mapping[str, Estimate], unit: str) -> Figure:

@@ -11,7 +11,7 @@ from raytrace.report.maps import draw_maps
 from raytrace.report.pictures import embedded
 from raytrace.report.sweeps import draw_sweep
 from raytrace.results.annual import AnnualResult
-from raytrace.results.result import Breakdown, Estimate, Result
+from raytrace.results.result import Breakdown, Estimate, Result, delivered
 from raytrace.results.sweep import SweepResult, label_of
 from raytrace.scene.loading import Scene, origin
 
@@ -87,7 +87,7 @@ def _of_period(result: AnnualResult) -> Iterator[str]:
 
 
 def _of_sweep(sweep: SweepResult) -> Iterator[str]:
-    name = curves.delivered(sweep.power_w)
+    name = delivered(sweep.power_w)
     columns = [each.ravel() for each in (*sweep.power_w[name], *sweep.change_w[name])]
     yield embedded(draw_sweep(sweep), "The sweep")
     yield _table(

@@ -148,3 +148,8 @@ class Result:
         from raytrace.report.page import notebook_view
 
         return notebook_view(self)
+
+
+def delivered(ledger: Mapping[str, object]) -> str:
+    """The entry that reaches the receiver."""
+    return "window_transmitted" if "window_transmitted" in ledger else "aperture"

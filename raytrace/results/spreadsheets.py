@@ -30,7 +30,7 @@ def save_hourly(hourly: Hourly, path: Path) -> None:
 def save_sweep(sweep: SweepResult, path: Path) -> None:
     points = sweep.points
     columns: dict[str, Any] = {
-        key: [point[key] if is_numeric(values) else label_of(point[key]) for point in points]
+        key: [point[key] for point in points] if is_numeric(values) else [label_of(point[key]) for point in points]
         for key, values in sweep.varied.items()
     }
     columns |= _with_errors(sweep.power_w, "w") | _with_errors(sweep.change_w, "change_w")

@@ -18,7 +18,7 @@ from raytrace.heliostats.layout import heliostats_of
 from raytrace.heliostats.notes import notes_on
 from raytrace.readers.weather import read_weather
 from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
-from raytrace.results.result import Estimate, Estimates
+from raytrace.results.result import Estimate, Estimates, delivered
 from raytrace.scene.loading import Scene
 from raytrace.scene.settings import FEWEST_RAYS
 from raytrace.studies.daylight import Daylight, daylight
@@ -93,7 +93,7 @@ def annual(
         }
 
     steps = np.arange(len(light.time))
-    delivered = found.ledger_m2.get("window_transmitted", found.ledger_m2["aperture"]).value
+    delivered_m2 = found.ledger_m2[delivered(found.ledger_m2)].value
     return AnnualResult(
         scene=scene,
         weather=None if weather is None else Path(weather).name,
@@ -110,7 +110,7 @@ def annual(
             energy_wh=summed(_sorting(steps, len(steps))),
         ),
         maps=found.maps,
-        interpolation_error=_error(grid.weights[checked].toarray() @ delivered[:nodes], delivered[nodes:]),
+        interpolation_error=_error(grid.weights[checked].toarray() @ delivered_m2[:nodes], delivered_m2[nodes:]),
         sun_positions=len(stops.rays),
         rays=rays,
         backend=found.backend,

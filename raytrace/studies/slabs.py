@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import ValidationError
 
-from raytrace.arrays import Table
+from raytrace.arrays import Array, Table
 from raytrace.errors import InputError
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import Shares, slab
@@ -53,13 +54,20 @@ class Material:
 
     def solar(self, thickness_mm: float, incidence_deg: ArrayLike = 0) -> Shares:
         """The same, averaged over the G173 direct spectrum."""
-        sun = standard_spectrum("g173-direct")
-        edges_um = np.linspace(sun["wavelength_um"][0], sun["wavelength_um"][-1], _SOLAR_STEPS + 1)
-        shares = self.slab((edges_um[1:] + edges_um[:-1]) / 2, thickness_mm, np.asarray(incidence_deg)[..., None])
-        return Shares(*(share @ shares_between(sun, edges_um) for share in shares))
+        middles_um, weights = _solar_bands()
+        shares = self.slab(middles_um, thickness_mm, np.asarray(incidence_deg)[..., None])
+        return Shares(*(share @ weights for share in shares))
 
     def __repr__(self) -> str:
         return "<Material from {:g} to {:g} um>".format(*self.range_um)
+
+
+@cache
+def _solar_bands() -> tuple[Array, Array]:
+    """Each band's middle in um, and its share of the sun's power."""
+    sun = standard_spectrum("g173-direct")
+    edges_um = np.linspace(sun["wavelength_um"][0], sun["wavelength_um"][-1], _SOLAR_STEPS + 1)
+    return (edges_um[1:] + edges_um[:-1]) / 2, shares_between(sun, edges_um)
 
 
 def load_material(material: str | Mapping[str, Any]) -> Material:
