@@ -55,6 +55,21 @@ class _WideLower(Lower):
             attributes.add("noinline")  # A stage stays a function: it compiles once, and shows in a profile.
         # llvmlite's own `add` refuses attributes that it does not know.
         set.add(attributes, '"prefer-vector-width"="512"')
+        if not self.flags.no_cpython_wrapper:
+            _keep_own_stages(self.library)
+
+
+def _keep_own_stages(library: Any) -> None:
+    """Or a kernel that was just compiled calls earlier copies of its stages, and rounds unlike one from the cache."""
+    finish = library._finalize_final_module
+
+    def finish_with_own_stages() -> None:
+        for function in library._final_module.functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        finish()
+
+    library._finalize_final_module = finish_with_own_stages
 
 
 @register_pass(mutates_CFG=True, analysis_only=False)
