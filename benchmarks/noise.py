@@ -4,11 +4,13 @@ import numpy as np
 
 import raytrace
 from benchmarks.racing import print_table
+from raytrace.engine.batches import Span
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.driver import run
 from raytrace.engine.layout import PACKET_RAYS, Entry
 from raytrace.engine.moments import Moments
 from raytrace.engine.plan import make_plan
+from raytrace.engine.sums import Sums
 
 THESIS_RAYS = 900_000_000
 _RAYS = 200_000_000
@@ -18,8 +20,8 @@ _INDEPENDENT_RAYS = 30_000
 def report() -> None:
     plan = make_plan(raytrace.load_scene("demo"))
     backend = CpuBackend(plan)
-    traced = run(plan, backend, _RAYS)
-    variance = traced.stderr**2 * traced.rays
+    traced = run(plan, backend, _RAYS, Sums(plan)).moments
+    variance = traced.stderr**2 * _RAYS
 
     # A ray that is absorbed whole or not at all gives a bin with the share p a variance of p (1 - p).
     bins = plan.binned["window_absorbed"].place
@@ -32,14 +34,14 @@ def report() -> None:
     # One ray from each of many packets: the same physics and weights, with independent numbers and facets.
     plain = Moments(plan.tally_size)
     for packet in range(_INDEPENDENT_RAYS):
-        plain.add(backend.trace(packet * PACKET_RAYS, 1), 1)
+        plain.add(backend.trace(packet * PACKET_RAYS, 1), Span(packet * PACKET_RAYS, 1))
     totals = Entry.APERTURE, Entry.WINDOW_ABSORBED, Entry.WINDOW_REFLECTED, Entry.WINDOW_TRANSMITTED
     places = {f"{entry.name.lower()}, total": slice(entry, entry + 1) for entry in totals}
     places |= {f"{name}, bins": binned.place for name, binned in plan.binned.items()}
     print_table(
         ["quantity", "variance with independent rays / ours"],
         (
-            [name, f"{np.sum(plain.stderr[place] ** 2) * plain.rays / variance[place].sum():.3g}"]
+            [name, f"{np.sum(plain.stderr[place] ** 2) * _INDEPENDENT_RAYS / variance[place].sum():.3g}"]
             for name, place in places.items()
         ),
     )

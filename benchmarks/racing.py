@@ -6,10 +6,9 @@ from statistics import median
 from typing import TypeVar
 
 from raytrace.engine.backends import Backend
-from raytrace.engine.breakdown import BreakdownMoments
 from raytrace.engine.driver import run
-from raytrace.engine.moments import SliceSums
 from raytrace.engine.plan import Plan
+from raytrace.engine.sums import Sums
 
 Runner = Callable[[], float]
 """Traces for a moment, and returns its rays a second."""
@@ -33,7 +32,7 @@ def timed(work: Callable[[], object], rays: int) -> Runner:
 
 def ours(plan: Plan, backend: Backend, rays: int) -> Runner:
     """Through the driver, as any run is: batches, maps, heliostats and standard errors included."""
-    return timed(lambda: run(plan, backend, rays, watchers=(BreakdownMoments(plan).add, SliceSums(rays).add)), rays)
+    return timed(lambda: run(plan, backend, rays, Sums(plan)), rays)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

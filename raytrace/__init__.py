@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from raytrace.results.annual import AnnualResult
     from raytrace.results.hdf5 import load_annual, load_result, load_sweep, save_result
     from raytrace.results.loads import save_loads
+    from raytrace.results.merging import merge
     from raytrace.results.result import Result
     from raytrace.results.sweep import SweepResult
     from raytrace.scene.loading import Scene, load_scene
@@ -36,6 +37,7 @@ __all__ = [
     "load_result",
     "load_scene",
     "load_sweep",
+    "merge",
     "save_loads",
     "save_rays",
     "save_result",
@@ -56,6 +58,7 @@ _HOMES = {
     "load_result": "results.hdf5",
     "load_scene": "scene.loading",
     "load_sweep": "results.hdf5",
+    "merge": "results.merging",
     "save_loads": "results.loads",
     "save_rays": "engine.recording",
     "save_result": "results.hdf5",

@@ -2,10 +2,19 @@
 
 from collections.abc import Iterable
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
     """Something the user can mend. The message is one line: the place, the cause and the remedy."""
+
+
+class UnsavedError(InputError):
+    """The output could not be written. `result` is what was to go in it."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 def suggest(unknown: str, known: Iterable[str]) -> str:

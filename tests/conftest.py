@@ -16,6 +16,7 @@ def host_gpu(monkeypatch):
         lacking("g++ is needed to run the CUDA source on the host")
     monkeypatch.setitem(sys.modules, "cupy", fake_cupy)
     fake_cupy.launches.clear()
+    fake_cupy.devices_used.clear()
     return fake_cupy
 
 

@@ -89,3 +89,17 @@ def one_small_mirror(tmp_path, keys):
             "window": None,
         }
     ).replace(keys)
+
+
+def all_numbers(result):
+    parts = [np.ravel(list(result.power_w.values()))]
+    parts += [np.ravel([each.flux, each.stderr]) for each in result.maps.values()]
+    parts += [np.ravel([each.power, each.stderr]) for each in result.histograms.values()]
+    return np.concatenate(parts)
+
+
+def assert_same_bits(one, other):
+    assert (one.rays, one.batches) == (other.rays, other.batches)
+    assert np.array_equal(all_numbers(one), all_numbers(other))
+    np.testing.assert_equal(vars(one.slices), vars(other.slices))
+    np.testing.assert_equal(one.heliostats and vars(one.heliostats), other.heliostats and vars(other.heliostats))

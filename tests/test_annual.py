@@ -165,7 +165,7 @@ def with_a_gap(value, hour=12):
     ],
 )
 def test_what_cannot_be_summed_gets_one_line_before_any_tracing(cli, monkeypatch, weather, arguments, words):
-    monkeypatch.setattr(study, "survey", None)
+    monkeypatch.setattr(study, "Survey", None)
     write_weather("w.csv", **{"dni": by_day} | weather)
     status, out, err = cli("annual", "demo", "--weather", "w.csv", *arguments.split())
     assert (status, out, err.count("\n")) == (2, "", 1) and words in err

@@ -1,7 +1,6 @@
 """The command line."""
 
 import json
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -96,17 +95,3 @@ def test_help_imports_nothing_heavy():
     script = "import sys; from raytrace.cli.main import exit_status; exit_status(['--help']); print(*sys.modules)"
     printed = set(subprocess.check_output([sys.executable, "-c", script], text=True).split())
     assert "doctor" in printed and not printed & {"numpy", "numba", "pydantic", "rich", "h5py"}
-
-
-@pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
-def test_interrupted_run_stops_and_leaves_the_earlier_file(tmp_path):
-    (tmp_path / "demo.h5").write_bytes(b"earlier")
-    command = [sys.executable, "-m", "raytrace", "run", "demo", "--rays", "1e12", "--backend", "cpu"]
-    terminal = {"TTY_COMPATIBLE": "1", "TTY_INTERACTIVE": "1", "TERM": "xterm"}
-    with subprocess.Popen(command, cwd=tmp_path, env=terminal, stderr=subprocess.PIPE) as process:
-        while b"Tracing" not in process.stderr.read1() and process.poll() is None:
-            pass
-        process.send_signal(signal.SIGINT)
-        _, err = process.communicate(timeout=120)
-    assert process.returncode == 130 and b"Traceback" not in err
-    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]

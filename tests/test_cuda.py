@@ -19,7 +19,7 @@ from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.source import kernel_source
 from raytrace.engine.plan import make_plan
 from raytrace.engine.selfcheck import CASES, case_scene, check_gpu
-from tests.helpers import field_scene, lacking
+from tests.helpers import assert_same_bits, field_scene, lacking
 
 ARCHITECTURES = [60, 61, 70, 75, 80, 86, 89, 90, 100, 120]
 A_THOUSANDTH = layout.QUANTA_PER_RAY // 1000
@@ -154,3 +154,24 @@ def test_auto_leaves_a_faulty_gpu_and_cuda_never_does(host_gpu, monkeypatch, cap
             raytrace.trace(scene, backend="cuda")
     else:
         assert raytrace.trace(scene, backend="cuda").backend == "cuda"
+
+
+@pytest.mark.parametrize(("devices", "used"), [("all", {0, 1}), ([1], {1})])
+def test_several_devices_give_the_bits_of_one(host_gpu, devices, used):
+    scene = field_scene({"run.rays": 1.2e6})
+    shared = raytrace.trace(scene, devices=devices)
+    assert host_gpu.devices_used == used
+    assert_same_bits(shared, raytrace.trace(scene, backend="cuda"))
+
+
+def test_annual_run_shares_its_sun_positions_among_devices(host_gpu):
+    scene, day = field_scene({"run.rays": 2e5}), {"start": "03-21", "end": "03-21", "backend": "cuda"}
+    shared = raytrace.annual(scene, devices=[0, 1], **day)
+    assert host_gpu.devices_used == {0, 1}
+    assert shared.energy_wh == raytrace.annual(scene, **day).energy_wh
+
+
+@pytest.mark.parametrize("devices", [[2], [0, 0], [], "first", 1, [-1]])
+def test_devices_that_are_not_there_are_refused(host_gpu, devices):
+    with pytest.raises(raytrace.InputError, match="List some of 0 to 1"):
+        raytrace.trace(field_scene({}), devices=devices)

@@ -11,8 +11,7 @@ import pytest
 
 import raytrace
 from raytrace.results.hdf5 import load_any
-from tests.helpers import assert_agrees, field_scene, on_cpu, write_layout
-from tests.test_statistics import all_numbers
+from tests.helpers import all_numbers, assert_agrees, field_scene, on_cpu, write_layout
 
 STORED = Path(__file__).parent / "data"
 
@@ -60,7 +59,8 @@ def test_every_dataset_has_units_and_is_documented(result, tmp_path, kind):
     documented = set(re.findall(r"[\w.]+", " ".join(page.read_text("utf-8") for page in pages)))
     for name, attributes in datasets(tmp_path / "run.h5").items():
         assert attributes["units"], name
-        assert documented >= {part for part in name.split("/") if not part.isdigit()}, name
+        public = re.sub("sums/.*", "sums", name)
+        assert documented >= {part for part in public.split("/") if not part.isdigit()}, name
 
 
 def test_stored_annual_format_1_opens_whole_and_its_scene_gives_the_same_answer():

@@ -42,7 +42,9 @@ def test_rays_behind_the_window_are_those_of_the_run(tmp_path, model):
 
 
 @pytest.mark.parametrize(
-    "keys", [{}, window(60) | {"window.model": "solid", "window.material": "generic-quartz"}], ids=["same", "another"]
+    "keys",
+    [window("flat"), window(60) | {"window.model": "solid", "window.material": "generic-quartz"}],
+    ids=["same glass", "another"],
 )
 def test_replayed_rays_give_the_same_window_result(tmp_path, keys):
     scene = field_scene({"run.rays": 2e6, "maps.window.bins": [3, 4]})
@@ -54,14 +56,10 @@ def test_replayed_rays_give_the_same_window_result(tmp_path, keys):
         assert_agrees(replayed.power_w[name], direct.power_w[name].value, expected_stderr=direct.power_w[name].stderr)
     ours, theirs = replayed.maps["window_absorbed"], direct.maps["window_absorbed"]
     assert_agrees((ours.flux, ours.stderr), theirs.flux, expected_stderr=theirs.stderr)
-    if not keys:
-        # The very same rays meet the very same window: only roulette draws anew.
-        assert replayed.power_w["window_absorbed"].value == pytest.approx(
-            direct.power_w["window_absorbed"].value, rel=1e-4
-        )
-        assert replayed.power_w["window_absorbed"].stderr == pytest.approx(
-            direct.power_w["window_absorbed"].stderr, rel=0.05
-        )
+    if keys == window("flat"):
+        # The very same rays meet the very same glass once, with no roulette to draw anew.
+        assert replayed.power_w["window_absorbed"] == pytest.approx(direct.power_w["window_absorbed"], rel=1e-3)
+        assert replayed.power_w["window_absorbed"][0] == pytest.approx(direct.power_w["window_absorbed"][0], rel=1e-5)
 
 
 @pytest.mark.parametrize(("at", "model"), [("aperture", "thin"), ("window", "thin"), ("window", "solid")])

@@ -12,14 +12,8 @@ from raytrace.engine.driver import run
 from raytrace.engine.layout import PACKET_RAYS, QUANTA_PER_RAY, Entry
 from raytrace.engine.plan import make_plan
 from raytrace.engine.selfcheck import CASES, case_scene
-from tests.helpers import SIGMAS, assert_agrees, beam_scene, field_scene, on_cpu, window
-
-
-def all_numbers(result):
-    parts = [np.ravel(list(result.power_w.values()))]
-    parts += [np.ravel([each.flux, each.stderr]) for each in result.maps.values()]
-    parts += [np.ravel([each.power, each.stderr]) for each in result.histograms.values()]
-    return np.concatenate(parts)
+from raytrace.engine.sums import Sums
+from tests.helpers import SIGMAS, all_numbers, assert_agrees, beam_scene, field_scene, on_cpu, window
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -53,7 +47,7 @@ def over_seeds(scene, seeds):
     runs = []
     for seed in range(seeds):
         plan.setup["seed"] = seed
-        runs.append(run(plan, CpuBackend(plan), scene.run.rays))
+        runs.append(run(plan, CpuBackend(plan), scene.run.rays, Sums(plan)).moments)
     return plan, np.array([each.mean for each in runs]), np.array([each.stderr for each in runs])
 
 

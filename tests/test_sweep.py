@@ -100,6 +100,6 @@ def test_command_writes_a_file_a_table_and_a_plot(cli):
     ],
 )
 def test_bad_sweep_is_refused_before_any_tracing(cli, monkeypatch, arguments, words):
-    monkeypatch.setattr(study, "trace_after", None)
+    monkeypatch.setattr(study, "Tracing", None)
     status, out, err = cli("sweep", "beam", *arguments.split())
     assert (status, out, err.count("\n")) == (2, "", 1) and words in err

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import raytrace
-from raytrace.cli import options
+from raytrace.cli import longrun, options
 from raytrace.cli.display import ledger_table, progress_bar, with_error
 from raytrace.cli.plain import plain
-from raytrace.cli.saving import save_with_maps, say_written
+from raytrace.cli.saving import save_maps, say_if_unfinished, say_written
 
 if TYPE_CHECKING:
     from raytrace.results.annual import AnnualResult
@@ -38,14 +38,25 @@ def annual(
     seed: options.Seed = None,
     backend: options.BackendName = "auto",
     threads: options.Threads = None,
+    devices: longrun.Devices = None,
+    workers: longrun.Workers = None,
+    scheduler: longrun.Scheduler = None,
+    max_time: longrun.MaxTime = None,
+    checkpoint_seconds: longrun.CheckpointSeconds = None,
+    resume: longrun.Resume = False,
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Sum a field's energy over a year, or part of one."""
-    scene = options.scene_from(scene_name, assignments, rays, seed)
+    scene = options.scene_from(scene_name, assignments, rays, seed=seed)
     output = output or Path(f"{Path(scene_name).stem}-annual.h5")
-    options.check_outputs(scene, [scene_name, weather], output, plot, csv)
-    with progress_bar("Tracing") as progress:
+    options.check_outputs(scene, [options.unless_resumed(scene_name, resume), weather], output, plot, csv)
+    with (
+        longrun.running(
+            output, resume, checkpoint_seconds, max_time, backend, threads, devices, workers, scheduler
+        ) as how,
+        progress_bar("Tracing") as progress,
+    ):
         result = raytrace.annual(
             scene,
             weather,
@@ -54,12 +65,15 @@ def annual(
             min_elevation_deg=min_elevation_deg,
             allow_gaps=allow_gaps,
             every_hour=every_hour,
-            backend=backend,
-            threads=threads,
             progress=progress,
+            **how,
         )
-    print(json.dumps(plain(_summary(result, output))) if as_json else _table(result))
-    save_with_maps(result, output, plot)
+    if as_json or result.complete:
+        print(json.dumps(plain(_summary(result, output))) if as_json else _table(result))
+    if not result.complete:
+        say_if_unfinished(result)
+        return
+    save_maps(result, plot)
     if csv:
         from raytrace.results.spreadsheets import save_hourly
 
@@ -85,6 +99,8 @@ def _summary(result: "AnnualResult", output: Path) -> dict[str, Any]:
         "backend": result.backend,
         "trace_seconds": result.trace_seconds,
         "notes": result.notes,
+        "stopped_by": result.stopped_by,
+        "complete": result.complete,
         "output": str(output),
     }
 

@@ -43,7 +43,7 @@ def export(
     if to in ("vtu", "csv"):
         _export_loads(name, to, output)
     else:
-        scene = options.scene_from(name, assignments, rays, seed)
+        scene = options.scene_from(name, assignments, rays, seed=seed)
         options.check_outputs(scene, [name], output)
         if to == "stinput":
             _export_field(scene, output)

@@ -15,6 +15,7 @@ from raytrace.cli.export import export
 from raytrace.cli.field import field
 from raytrace.cli.listing import listing
 from raytrace.cli.material import material
+from raytrace.cli.merge import merge
 from raytrace.cli.report import report
 from raytrace.cli.run import run
 from raytrace.cli.sweep import sweep
@@ -24,6 +25,7 @@ app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions
 app.command()(run)
 app.command()(sweep)
 app.command()(annual)
+app.command()(merge)
 app.command()(check)
 app.command()(report)
 app.command()(field)

@@ -39,18 +39,24 @@ BackendName = Annotated[str, typer.Option(metavar="auto|cpu|cuda", help="auto ta
 Threads = Annotated[int | None, typer.Option(metavar="N", help="For the CPU. [default: every core]")]
 
 
-def scene_from(name: str, assignments: list[str] | None, rays: str | None = None, seed: int | None = None) -> "Scene":
+def scene_from(name: str, assignments: list[str] | None, rays: str | None = None, **run_keys: Any) -> "Scene":
+    """`rays` and `run_keys` are from the flags that stand for keys of [run]."""
     import raytrace
 
     overrides = dict(map(_assignment, assignments or ()))
-    for key, value in {"run.rays": rays and typed(rays), "run.seed": seed}.items():
-        if value is not None and overrides.setdefault(key, value) is not value:
-            raise InputError(f"--{key.removeprefix('run.')} and --set {key} are both given. Keep one.")
+    for key, value in ({"rays": rays and typed(rays)} | run_keys).items():
+        if value is not None and overrides.setdefault(f"run.{key}", value) is not value:
+            raise InputError(f"--{key.replace('_', '-')} and --set run.{key} are both given. Keep one.")
     if Path(name).suffix in (".h5", ".hdf5"):
         from raytrace.results.hdf5 import stored_scene
 
         return stored_scene(name).replace(overrides)
     return raytrace.load_scene(name, overrides)
+
+
+def unless_resumed(scene_name: str, resume: bool) -> str | None:
+    """A result that serves as the scene may be the output too, if it is to be resumed."""
+    return None if resume and Path(scene_name).suffix in (".h5", ".hdf5") else scene_name
 
 
 def check_outputs(scene: "Scene", inputs: Iterable[str | Path | None], *outputs: Path | None) -> None:

@@ -18,9 +18,12 @@ def report(
     """Write one HTML page with a result's tables, plots and inputs."""
     from raytrace.files import replacing
     from raytrace.report.page import page
+    from raytrace.results.annual import AnnualResult
     from raytrace.results.hdf5 import load_any
 
     result, output = load_any(file), output or file.with_suffix(".html")
+    if isinstance(result, AnnualResult) and not result.complete:
+        raise InputError(f"{file} is an unfinished annual run, which has no totals yet. Finish it with --resume.")
     if output.suffix.lower() not in (".html", ".htm") or output.resolve() == file.resolve():
         raise InputError(f"{output} is no name for a page. End it in .html, and keep it apart from the result.")
     with replacing(output) as draft:

@@ -5,22 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import raytrace
+from raytrace.cli import longrun, options
 from raytrace.cli.display import breakdown_table, ledger_table, progress_bar, with_error
-from raytrace.cli.options import (
-    AsJson,
-    Assignments,
-    BackendName,
-    MapsPicture,
-    Output,
-    Rays,
-    SceneName,
-    Seed,
-    Threads,
-    check_outputs,
-    scene_from,
-)
 from raytrace.cli.plain import by_name, plain
-from raytrace.cli.saving import save_with_maps, say_written
+from raytrace.cli.saving import save_maps, say_if_unfinished, say_written
+from raytrace.errors import UnsavedError
 
 if TYPE_CHECKING:
     from raytrace.results.result import Result
@@ -29,30 +18,59 @@ _PEAKS = {"aperture": "Peak flux on the aperture", "window_absorbed": "Peak abso
 
 
 def run(
-    scene_name: SceneName,
-    output: Output = None,
-    plot: MapsPicture = None,
-    rays: Rays = None,
-    seed: Seed = None,
-    backend: BackendName = "auto",
-    threads: Threads = None,
-    assignments: Assignments = None,
-    as_json: AsJson = False,
+    scene_name: options.SceneName,
+    output: options.Output = None,
+    plot: options.MapsPicture = None,
+    rays: options.Rays = None,
+    seed: options.Seed = None,
+    backend: options.BackendName = "auto",
+    threads: options.Threads = None,
+    target_error: longrun.TargetError = None,
+    target_entry: longrun.TargetEntry = None,
+    target_map: longrun.TargetMap = None,
+    target_floor: longrun.TargetFloor = None,
+    devices: longrun.Devices = None,
+    workers: longrun.Workers = None,
+    scheduler: longrun.Scheduler = None,
+    max_time: longrun.MaxTime = None,
+    checkpoint_seconds: longrun.CheckpointSeconds = None,
+    resume: longrun.Resume = False,
+    assignments: options.Assignments = None,
+    as_json: options.AsJson = False,
 ) -> None:
     """Trace a scene, print its power ledger and write its maps."""
-    scene = scene_from(scene_name, assignments, rays, seed)
+    target = longrun.target_keys(target_error, target_entry, target_map, target_floor)
+    scene = options.scene_from(scene_name, assignments, rays, seed=seed, **target)
     output = output or Path(f"{Path(scene_name).stem}.h5")
-    check_outputs(scene, [scene_name], output, plot)
-    with progress_bar("Tracing") as progress:
-        result = raytrace.trace(scene, backend=backend, threads=threads, progress=progress)
-    # Printed first: if the disk has filled meanwhile, the totals at least are not lost.
-    print(json.dumps(_summary(result, output)) if as_json else _table(result))
-    save_with_maps(result, output, plot)
+    options.check_outputs(scene, [options.unless_resumed(scene_name, resume)], output, plot)
+    try:
+        with (
+            longrun.running(
+                output, resume, checkpoint_seconds, max_time, backend, threads, devices, workers, scheduler
+            ) as how,
+            progress_bar("Tracing") as progress,
+        ):
+            result = raytrace.trace(scene, progress=progress, **how)
+    except UnsavedError as error:
+        if error.result.complete:  # The totals at least are not lost.
+            print_result(error.result, None, as_json)
+        raise
+    finish(result, output, plot, as_json)
+
+
+def finish(result: "Result", output: Path, plot: Path | None, as_json: bool) -> None:
+    print_result(result, output, as_json)
+    say_if_unfinished(result)
+    save_maps(result, plot)
     if not as_json:
         say_written(output, plot)
 
 
-def _summary(result: "Result", output: Path) -> dict[str, Any]:
+def print_result(result: "Result", output: Path | None, as_json: bool) -> None:
+    print(json.dumps(_summary(result, output)) if as_json else _table(result))
+
+
+def _summary(result: "Result", output: Path | None) -> dict[str, Any]:
     return {
         "rays": result.rays,
         "backend": result.backend,
@@ -61,7 +79,9 @@ def _summary(result: "Result", output: Path) -> dict[str, Any]:
         "peak_flux_w_m2": plain({name: flux_map.peak for name, flux_map in result.maps.items()}),
         "groups": by_name(result.groups),
         "notes": result.notes,
-        "output": str(output),
+        "stopped_by": result.stopped_by,
+        "complete": result.complete,
+        "output": output and str(output),
     }
 
 
@@ -79,4 +99,6 @@ def _table(result: "Result") -> str:
         lines.append(
             f"{result.rays:,} rays in {result.trace_seconds:.2f} s on {result.backend}: {rate:.1f} million a second"
         )
+    if result.stopped_by == "target_error":
+        lines.append("It stopped at its target error.")
     return "\n".join(lines)

@@ -1,17 +1,21 @@
 """What the commands that trace do with their result."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import raytrace
-
 if TYPE_CHECKING:
     from raytrace.results.annual import AnnualResult
+    from raytrace.results.hdf5 import AnyResult
     from raytrace.results.result import Result
 
 
-def save_with_maps(result: "Result | AnnualResult", output: Path, plot: Path | None) -> None:
-    raytrace.save_result(result, output)
+def say_if_unfinished(result: "AnyResult") -> None:
+    if not result.complete:
+        print(result.notes[-1], file=sys.stderr)
+
+
+def save_maps(result: "Result | AnnualResult", plot: Path | None) -> None:
     if plot:
         from raytrace.report.maps import draw_maps
         from raytrace.report.pictures import save_picture

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import raytrace
-from raytrace.cli import options
+from raytrace.cli import longrun, options
 from raytrace.cli.display import printable, progress_bar
 from raytrace.cli.plain import plain
-from raytrace.cli.saving import say_written
+from raytrace.cli.saving import say_if_unfinished, say_written
 from raytrace.errors import InputError
 
 if TYPE_CHECKING:
@@ -37,6 +37,16 @@ def sweep(
     seed: options.Seed = None,
     backend: options.BackendName = "auto",
     threads: options.Threads = None,
+    target_error: longrun.TargetError = None,
+    target_entry: longrun.TargetEntry = None,
+    target_map: longrun.TargetMap = None,
+    target_floor: longrun.TargetFloor = None,
+    devices: longrun.Devices = None,
+    workers: longrun.Workers = None,
+    scheduler: longrun.Scheduler = None,
+    max_time: longrun.MaxTime = None,
+    checkpoint_seconds: longrun.CheckpointSeconds = None,
+    resume: longrun.Resume = False,
     assignments: options.Assignments = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -46,10 +56,10 @@ def sweep(
     from raytrace.results.spreadsheets import save_sweep
 
     fixed = [each.partition("=")[0].strip() for each in assignments or ()]
-    varied = _varied(
-        vary, [*fixed, *(f"run.{key}" for key, given in (("rays", rays), ("seed", seed)) if given is not None)]
-    )
-    scene, goal = options.scene_from(scene_name, assignments, rays, seed), maximize or minimize
+    run_keys: dict[str, Any] = {"rays": rays, "seed": seed}
+    run_keys |= longrun.target_keys(target_error, target_entry, target_map, target_floor)
+    varied = _varied(vary, [*fixed, *(f"run.{key}" for key, given in run_keys.items() if given is not None)])
+    scene, goal = options.scene_from(scene_name, assignments, **run_keys), maximize or minimize
     if maximize and minimize:
         raise InputError("--maximize and --minimize are both given. Keep one.")
     if goal:
@@ -61,16 +71,22 @@ def sweep(
     ]
     options.check_outputs(scene, [scene_name, *named], output, csv, plot)
 
-    with progress_bar("Tracing") as progress:
-        result = raytrace.sweep(scene, varied, backend=backend, threads=threads, progress=progress)
-    raytrace.save_result(result, output)
+    with (
+        longrun.running(
+            output, resume, checkpoint_seconds, max_time, backend, threads, devices, workers, scheduler
+        ) as how,
+        progress_bar("Tracing") as progress,
+    ):
+        result = raytrace.sweep(scene, varied, progress=progress, **how)
+    say_if_unfinished(result)
     save_sweep(result, csv)
     save_picture(draw_sweep(result), plot)
-    best = result.best(goal, minimize=bool(minimize)) if goal else []
+    best = result.best(goal, minimize=bool(minimize)) if goal and result.complete else []
     if as_json:
-        notes = list(dict.fromkeys(note for each in result.results for note in each.notes))
-        tables = {name: getattr(result, name) for name in ("varied", "power_w", "change_w", "peak_flux_w_m2")}
-        print(json.dumps(plain(tables | {"best": best, "notes": notes, "output": str(output)})))
+        names = ("varied", "power_w", "change_w", "peak_flux_w_m2", "notes", "stopped_by", "complete")
+        print(
+            json.dumps(plain({name: getattr(result, name) for name in names} | {"best": best, "output": str(output)}))
+        )
         return
     findings = [_finding(next(iter(varied)), goal or "", "least" if minimize else "greatest", each) for each in best]
     print("\n".join([*_table(result), "", *findings]))

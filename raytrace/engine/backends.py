@@ -1,6 +1,8 @@
 """Choosing who traces."""
 
 import logging
+from collections.abc import Sequence
+from queue import SimpleQueue
 from typing import Protocol
 
 import numpy as np
@@ -9,7 +11,8 @@ from raytrace.arrays import Integers
 from raytrace.engine.batches import Recorded
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.backend import CudaBackend
-from raytrace.engine.cuda.device import NoDeviceError, cupy_with_device
+from raytrace.engine.cuda.device import NoDeviceError
+from raytrace.engine.hardware import Hardware
 from raytrace.engine.plan import Plan
 from raytrace.errors import InputError
 
@@ -18,7 +21,6 @@ log = logging.getLogger(__name__)
 TOLERATED_DISAGREEMENT = 2e-3
 """Rays that round into the next bin account for about a tenth of this at the default resolution."""
 _CHECKED_RAYS = 2**17
-_MOST_THREADS = 1024
 
 
 class Backend(Protocol):
@@ -33,26 +35,36 @@ class Backend(Protocol):
         """The same, with up to `room` of the rays that the plan asks to have written down."""
 
 
-def check_choice(name: str, threads: int | None) -> None:
-    """Refuse what cannot work, before anything is compiled."""
-    if name not in ("auto", "cpu", "cuda"):
-        raise InputError(f"There is no backend {name!r}. Use auto, cpu or cuda.")
-    if threads is not None and not 1 <= threads <= _MOST_THREADS:
-        raise InputError(f"Cannot trace on {threads} threads. Use 1 to {_MOST_THREADS}, or leave it out.")
-    if name == "cuda":
+class SeveralDevices:
+    """Each batch goes to whichever GPU is free."""
+
+    name = "cuda"
+
+    def __init__(self, backends: Sequence[Backend]) -> None:
+        self._free: SimpleQueue[Backend] = SimpleQueue()
+        for backend in [*backends] * CudaBackend.workers:
+            self._free.put(backend)
+        self.workers = self._free.qsize()
+
+    def trace(self, first_ray: int, rays: int) -> Integers:
+        return self.trace_recording(first_ray, rays, 0).tally
+
+    def trace_recording(self, first_ray: int, rays: int, room: int) -> Recorded:
+        backend = self._free.get()
         try:
-            cupy_with_device()
-        except NoDeviceError as error:
-            raise InputError(f"Cannot trace on CUDA: {error} Or use --backend cpu.") from None
-        if threads is not None:
-            raise InputError("Threads have no effect on the cuda backend. Leave them out, or use --backend cpu.")
+            return backend.trace_recording(first_ray, rays, room)
+        finally:
+            self._free.put(backend)
 
 
-def choose_backend(plan: Plan, name: str, threads: int | None) -> Backend:
-    """`auto` takes a GPU only if it agrees with the CPU on this very plan. `cuda` never falls back."""
-    if name == "cpu":
+def choose_backend(plan: Plan, hardware: Hardware) -> Backend:
+    """`auto` takes a GPU only if it agrees with the CPU on this very plan. `cuda` and named devices never fall back."""
+    threads = 1 if hardware.is_worker else hardware.threads
+    if hardware.backend == "cpu":
         return CpuBackend(plan, threads)
-    if name == "cuda":
+    if hardware.devices:
+        return SeveralDevices([_named_device(plan, device, hardware.backend) for device in hardware.devices])
+    if hardware.backend == "cuda":
         return CudaBackend(plan)
     cpu = CpuBackend(plan, threads)
     try:
@@ -66,8 +78,15 @@ def choose_backend(plan: Plan, name: str, threads: int | None) -> Backend:
     if not difference <= TOLERATED_DISAGREEMENT:
         log.warning("The GPU differs from the CPU by %.2g, so the CPU traces. See `raytrace doctor`.", difference)
         return cpu
-    if threads is not None:
+    if hardware.threads is not None:
         log.warning("The GPU traces, so the number of threads has no effect. Use --backend cpu for threads.")
+    return cuda
+
+
+def _named_device(plan: Plan, device: int, backend: str) -> Backend:
+    cuda = CudaBackend(plan, device)
+    if backend == "auto" and not (difference := disagreement(plan, CpuBackend(plan), cuda)) <= TOLERATED_DISAGREEMENT:
+        raise InputError(f"GPU {device} differs from the CPU by {difference:.2g}. Leave it out of --devices.")
     return cuda
 
 

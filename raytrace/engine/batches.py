@@ -32,21 +32,44 @@ class Recorded(NamedTuple):
     """How many of them are filled; or, if that is more than there are, how many there should be room for."""
 
 
-def cut(rays: int, facets: int, fewest: int = FEWEST_RAYS) -> Iterator[Span]:
-    """At least `fewest` batches, no two of which share a packet. They depend on the arguments alone."""
+class Position(NamedTuple):
+    """How far a run has come."""
+
+    next_ray: int = 0
+    rays: int = 0
+    batches: int = 0
+
+    def after(self, span: Span) -> "Position":
+        end = span.first_ray + span.rays
+        return Position(end + -end % PACKET_RAYS, self.rays + span.rays, self.batches + 1)
+
+
+START = Position()
+
+
+def cut(rays: int, facets: int, fewest: int = FEWEST_RAYS, at: Position = START) -> Iterator[Span]:
+    """The rest of a budget, as at least `fewest` batches in all, no two of which share a packet.
+
+    Each depends only on the budget and on how far the run has come, so a resumed run gets the very same ones.
+    """
+    while at.rays < rays:
+        span = Span(at.next_ray, min(_size(rays, facets, fewest, at), rays - at.rays))
+        yield span
+        at = at.after(span)
+
+
+def _size(rays: int, facets: int, fewest: int, at: Position) -> int:
+    """Batches start quick, so that a run stopped early has many. A long run's grow, to spare the driver."""
     if rays < fewest * PACKET_RAYS:
-        count = min(rays, 2 * fewest)
-        yield from (Span(batch * PACKET_RAYS, (rays + batch) // count) for batch in range(count))
-        return
+        return (rays - at.rays) // max(min(rays, 2 * fewest) - at.batches, 1)
     # A batch of whole rounds gives every facet the same number of packets, so dealing adds no noise.
     # Short of a round, the more packets a batch has, the more evenly it spreads them.
     one_round = max(facets, 1) * PACKET_RAYS
     has_rounds = one_round <= min(rays // fewest, LARGEST_BATCH)
     usual = rays // (2 * fewest if has_rounds else fewest)
-    size = min(max(min(usual, _QUICK_BATCH), rays // _MANY_BATCHES), LARGEST_BATCH)
+    size = min(max(min(usual, _QUICK_BATCH), at.rays // _MANY_BATCHES), LARGEST_BATCH)
     step = one_round if has_rounds else PACKET_RAYS
-    size = max(size // step, 1) * step
-    yield from (Span(first, min(size, rays - first)) for first in range(0, rays, size))
+    return max(size // step, 1) * step
 
 
 def deal(seed: int, first_ray: int, rays: int) -> Any:

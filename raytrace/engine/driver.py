@@ -1,117 +1,156 @@
-"""The one driver: it runs batches on a backend and folds them into a Result."""
+"""The one driver: it runs batches on a backend or a cluster, and folds them into a Result."""
 
 import logging
 import time
-from collections.abc import Callable, Container, Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Container, Iterator
+from typing import Unpack
 
 from raytrace._version import __version__
 from raytrace.arrays import Integers
-from raytrace.engine.backends import Backend, check_choice, choose_backend
-from raytrace.engine.breakdown import BreakdownMoments
+from raytrace.engine.backends import Backend, choose_backend
+from raytrace.engine.batches import Span
+from raytrace.engine.cluster import Cluster
 from raytrace.engine.compiling import announcing_compilation
-from raytrace.engine.moments import Moments, SliceSums
+from raytrace.engine.hardware import Hardware
+from raytrace.engine.options import Options, Progress, understood
 from raytrace.engine.plan import Plan, make_plan
-from raytrace.engine.pool import in_order
+from raytrace.engine.pool import Tick, no_tick, on_threads
+from raytrace.engine.sums import Sums
+from raytrace.engine.target import Target
 from raytrace.heliostats.notes import notes_on
-from raytrace.results.result import Estimate, FluxMap, Histogram, Result, Slices, VolumeMap
+from raytrace.results.continuity import joined_names, require_resumable
+from raytrace.results.hdf5 import load_result
+from raytrace.results.result import Result, notes_on_stop
 from raytrace.scene.loading import Scene
 from raytrace.scene.settings import FEWEST_RAYS
 
 log = logging.getLogger(__name__)
 
-Progress = Callable[[int, int], None]
 _WORTH_THREADS = 1_000_000
 """With fewer rays, handing a batch to a thread takes longer than tracing it."""
 
 
-def trace(
-    scene: Scene,
-    *,
-    backend: str = "auto",
-    threads: int | None = None,
-    progress: Progress | None = None,
-) -> Result:
-    """Trace `scene.run.rays` rays. The result's bits do not depend on `threads`, by default every core.
+def trace(scene: Scene, *, progress: Progress | None = None, **options: Unpack[Options]) -> Result:
+    """Trace `scene.run.rays` rays, or until `scene.run.target_error`. `progress(rays_done, rays)` follows it.
 
-    `backend` is "auto", "cpu" or "cuda". `progress(rays_done, rays)` is called as batches finish.
+    backend: "auto", "cpu" or "cuda".
+    threads: for the CPU; by default every core.
+    devices: GPUs by number, or "all".
+    client: a Dask client, whose workers trace instead.
+    output: an HDF5 file, written every `checkpoint_seconds`, on Ctrl-C or SIGTERM, and at the end.
+    resume: go on from `output`, if it exists.
+    max_time_s: stop after tracing for so long.
+
+    On one kind of processor, neither sharing the work nor resuming it changes a bit of the result.
     """
-    return trace_after(scene, (), backend, threads, progress)
+    hardware, keeper = understood(options)
+    with keeper:
+        if earlier := keeper.earlier(load_result):
+            require_resumable(earlier, scene, keeper.output)
+        return keeper.see_through(Tracing(scene, hardware, earlier, progress))
 
 
-def trace_after(
-    scene: Scene, said: Container[str], backend: str, threads: int | None, progress: Progress | None
-) -> Result:
-    """`trace`, for a study that has given some of the scene's notes already."""
-    check_choice(backend, threads)
-    with announcing_compilation():
-        plan = make_plan(scene)
-        tracer, parts = choose_backend(plan, backend, threads), BreakdownMoments(plan)
-    notes = notes_on(scene)
-    for note in notes:
-        if note not in said:
+class Tracing:
+    """One scene's run, from the start or from an earlier Result. Notes that were `said` are not logged again."""
+
+    def __init__(
+        self,
+        scene: Scene,
+        hardware: Hardware,
+        earlier: Result | None = None,
+        progress: Progress | None = None,
+        said: Container[str] = (),
+    ) -> None:
+        self._scene, self._earlier, self._progress = scene, earlier, progress
+        with announcing_compilation():
+            self._plan = plan = make_plan(scene)
+            self._target = Target(scene.run, plan) if scene.run.target_error else None
+            self._backend = Cluster(plan, hardware) if hardware.client else choose_backend(plan, hardware)
+            self._sums = Sums(plan)
+        if earlier is not None:
+            self._sums.restore(earlier.sums)
+        self._budget = plan.replay.launched if plan.replay else scene.run.budget
+        self._seconds = earlier.trace_seconds if earlier else 0.0
+        self._notes = notes_on(scene)
+        for note in self._notes:
+            if note not in said:
+                log.warning(note)
+
+    def advance(self, tick: Tick) -> str:
+        started = time.perf_counter() - self._seconds
+
+        def is_enough() -> bool:
+            self._seconds = time.perf_counter() - started
+            self._report()
+            return self._is_on_target()
+
+        self._report()
+        if not self._is_on_target():
+            run(self._plan, self._backend, self._budget, self._sums, tick, is_enough)
+        for note in self._notes_on_target():
             log.warning(note)
-    rays = plan.replay.launched if plan.replay else scene.run.rays
-    started, slices = time.perf_counter(), SliceSums(rays)
-    moments = run(plan, tracer, rays, progress, (parts.add, slices.add))
-    seconds = time.perf_counter() - started
-    return Result(
-        scene=scene,
-        **read_off(plan, moments)._asdict(),
-        heliostats=parts.heliostats(),
-        groups=parts.groups(),
-        slices=Slices(slices.rays, {entry.name.lower(): slices.shares(entry) * plan.power_w for entry in plan.entries}),
-        rays=moments.rays,
-        batches=moments.batches,
-        backend=tracer.name,
-        trace_seconds=seconds,
-        notes=tuple(notes),
-        version=__version__,
-    )
+        return "target_error" if self._is_on_target() else "rays"
+
+    def has_result(self) -> bool:
+        return self._sums.moments.at.batches > 1
+
+    def result(self, stopped_by: str) -> Result:
+        sums, at = self._sums, self._sums.moments.at
+        return Result(
+            scene=self._scene,
+            **sums.readings()._asdict(),
+            heliostats=sums.parts.heliostats(),
+            groups=sums.parts.groups(),
+            slices=sums.slices(),
+            rays=at.rays,
+            batches=at.batches,
+            seeds=(self._scene.run.seed,),
+            stopped_by=stopped_by,
+            sums=sums.state(),
+            backend=joined_names([self._backend.name, *([self._earlier.backend] if self._earlier else [])]),
+            trace_seconds=self._seconds,
+            notes=(
+                *self._notes,
+                *(self._notes_on_target() if stopped_by in ("rays", "target_error") else ()),
+                *notes_on_stop(stopped_by, f"{at.rays:,} rays", at.batches),
+            ),
+            version=__version__,
+        )
+
+    def _is_on_target(self) -> bool:
+        return self._target is not None and self._target.is_reached(self._sums.moments)
+
+    def _notes_on_target(self) -> list[str]:
+        return self._target.notes(self._sums.moments) if self._target and self.has_result() else []
+
+    def _report(self) -> None:
+        if self._progress and self._plan.power_w:
+            moments = self._sums.moments
+            needed = self._target.rays_needed(moments) if self._target and self.has_result() else self._budget
+            self._progress(moments.at.rays, min(needed, self._budget))
 
 
 def run(
     plan: Plan,
-    backend: Backend,
+    backend: Backend | Cluster,
     rays: int,
-    progress: Progress | None = None,
-    watchers: Iterable[Callable[[Integers, int], None]] = (),
+    sums: Sums,
+    tick: Tick = no_tick,
+    is_enough: Callable[[], bool] = lambda: False,
     fewest_batches: int = FEWEST_RAYS,
-) -> Moments:
-    """Trace a budget, and show each batch's tally and rays to the watchers. A source with no power needs no rays."""
-    moments = Moments(plan.ledgers_start)
+) -> Sums:
+    """Add the rest of a budget to `sums`, batch by batch. A source with no power needs no rays."""
     if plan.power_w == 0:
-        return moments
-    if progress:
-        progress(0, rays)
-    workers = backend.workers if rays >= _WORTH_THREADS else 1
-    for span, tally in in_order(lambda span: backend.trace(*span), plan.spans(rays, fewest_batches), workers):
-        moments.add(tally[: plan.ledgers_start], span.rays)
-        for watch in watchers:
-            watch(tally, span.rays)
-        if progress:
-            progress(moments.rays, rays)
-    return moments
-
-
-class Readings(NamedTuple):
-    power_w: dict[str, Estimate]
-    maps: dict[str, FluxMap]
-    volumes: dict[str, VolumeMap]
-    histograms: dict[str, Histogram]
-
-
-def read_off(plan: Plan, moments: Moments) -> Readings:
-    power, stderr = moments.mean * plan.power_w, moments.stderr * plan.power_w
-    ledger = {entry.name.lower(): Estimate(float(power[entry]), float(stderr[entry])) for entry in plan.entries}
-    readings = Readings(ledger, {}, {}, {})
-    for name, (place, edges, size) in plan.binned.items():
-        if size is None:
-            readings.histograms[name] = Histogram(power[place], stderr[place], edges)
-            continue
-        density, error = (values[place].reshape(size.shape) / size for values in (power, stderr))
-        if size.ndim == 2:
-            readings.maps[name] = FluxMap(density, error, size, edges)
-        else:
-            readings.volumes[name] = VolumeMap(density, error, size, edges)
-    return readings
+        return sums
+    spans = plan.spans(rays, fewest_batches, sums.moments.at)
+    tallies: Iterator[tuple[Span, Integers]]
+    if isinstance(backend, Cluster):
+        tallies = backend.trace_all(spans, tick)
+    else:
+        threads = backend.workers if rays >= _WORTH_THREADS else 1
+        tallies = on_threads(lambda span: backend.trace(*span), spans, threads, tick)
+    for span, tally in tallies:
+        sums.add(tally, span)
+        if is_enough():
+            break
+    return sums

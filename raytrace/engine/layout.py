@@ -86,7 +86,10 @@ class Purpose(IntEnum):
 
 
 LATTICE = (1, 75, 95, 41, 89, 59, 71, 121, 111, 49, 21, 81, 55)
-"""Generator of a rank-1 lattice of 256 points: found component by component, for least P2 with weights 0.1."""
+"""Generator of a rank-1 lattice of 256 points: found component by component, for least P2 with weights 0.1.
+
+The last was chosen for the least variance in its worst pair.
+"""
 PHILOX_BLOCKS = -(-len(LATTICE) // 4)
 """Each gives the shifts of four dimensions."""
 

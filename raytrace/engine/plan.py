@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Integers
 from raytrace.engine.bands import NO_BANDS, Bands, tabulate_bands
-from raytrace.engine.batches import Span, cut, deal
+from raytrace.engine.batches import START, Position, Span, cut, deal
 from raytrace.engine.grids import Grid, aperture_grid, window_grid
 from raytrace.engine.layout import (
     APERTURE,
@@ -83,8 +84,8 @@ class Plan:
     def facet_count(self) -> int:
         return int(self.setup["field"]["facet_count"])
 
-    def spans(self, rays: int, fewest: int = FEWEST_RAYS) -> Iterator[Span]:
-        return self.replay.spans() if self.replay else cut(rays, self.facet_count, fewest)
+    def spans(self, rays: int, fewest: int = FEWEST_RAYS, at: Position = START) -> Iterator[Span]:
+        return islice(self.replay.spans(), at.batches, None) if self.replay else cut(rays, self.facet_count, fewest, at)
 
     def batch(self, first_ray: int, rays: int, room: int) -> tuple[Any, NDArray[np.void]]:
         """What a kernel takes besides the tables: a Batch record, and any saved rays."""

@@ -1,30 +1,55 @@
-"""Work shared among threads, with its results in order."""
+"""Work shared among threads or a cluster, with its results in order."""
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from itertools import islice
 from typing import TypeVar
 
+Tick = Callable[[], None]
+"""Called several times a second while work is awaited. It ends the work by raising."""
+
+IN_FLIGHT_FOR_EACH_THREAD = 3
+_TICK_SECONDS = 0.1
 _Task = TypeVar("_Task")
 _Outcome = TypeVar("_Outcome")
 
 
+def no_tick() -> None:
+    pass
+
+
 def in_order(
-    work: Callable[[_Task], _Outcome], tasks: Iterable[_Task], threads: int
+    submit: Callable[[_Task], Future[_Outcome]], tasks: Iterable[_Task], threads: Callable[[], int], tick: Tick
 ) -> Iterator[tuple[_Task, _Outcome]]:
     """Only a few tasks are in flight at once, so memory does not grow with their number."""
-    if threads == 1:
-        yield from ((task, work(task)) for task in tasks)
-        return
-    pool = ThreadPoolExecutor(threads)
     in_flight: deque[tuple[_Task, Future[_Outcome]]] = deque()
+    waiting = iter(tasks)
     try:
-        for task in tasks:
-            in_flight.append((task, pool.submit(work, task)))
-            if len(in_flight) > 3 * threads:
+        while True:
+            tick()
+            room = max(IN_FLIGHT_FOR_EACH_THREAD * threads() - len(in_flight), 0)
+            in_flight.extend((task, submit(task)) for task in islice(waiting, room))
+            if not in_flight:
+                return
+            if in_flight[0][1].done() or wait([in_flight[0][1]], _TICK_SECONDS).done:
                 oldest, outcome = in_flight.popleft()
                 yield oldest, outcome.result()
-        for task, outcome in in_flight:
-            yield task, outcome.result()
     finally:
-        pool.shutdown(cancel_futures=True)
+        for _, outcome in in_flight:
+            outcome.cancel()
+
+
+def on_threads(
+    work: Callable[[_Task], _Outcome], tasks: Iterable[_Task], threads: int, tick: Tick
+) -> Iterator[tuple[_Task, _Outcome]]:
+    if threads == 1:
+        for task in tasks:
+            tick()
+            yield task, work(task)
+        return
+    pool = ThreadPoolExecutor(threads)
+    try:
+        yield from in_order(lambda task: pool.submit(work, task), tasks, lambda: threads, tick)
+    finally:
+        pool.shutdown(wait=False)  # A run that is told to stop must save at once.

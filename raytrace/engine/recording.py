@@ -7,10 +7,11 @@ from pathlib import Path
 
 from numpy.lib.recfunctions import structured_to_unstructured
 
-from raytrace.engine.backends import check_choice, choose_backend
+from raytrace.engine.backends import choose_backend
 from raytrace.engine.compiling import announcing_compilation
-from raytrace.engine.driver import Progress
+from raytrace.engine.hardware import checked_hardware
 from raytrace.engine.layout import Recording
+from raytrace.engine.options import Progress
 from raytrace.engine.plan import make_plan
 from raytrace.errors import InputError
 from raytrace.files import require_writable
@@ -36,7 +37,8 @@ def save_rays(
 
     They are the very rays that `trace` follows for this scene.
     """
-    check_choice(backend, None)
+    hardware = checked_hardware(backend)
+    scene.run.refuse_target("Saving rays")
     require_writable(Path(path))
     if at not in ("aperture", "window"):
         raise InputError(f"Rays cannot be saved at {at!r}. Use aperture or window.")
@@ -48,7 +50,7 @@ def save_rays(
         raise InputError(f"{scene.run.rays:,} rays are too many to save. Use at most {MOST_SAVED_RAYS:,}.")
     with announcing_compilation():
         plan = make_plan(scene, Recording[at.upper()])
-        tracer = choose_backend(plan, backend, None)
+        tracer = choose_backend(plan, hardware)
     if plan.power_w == 0:
         raise InputError("There is no sunlight, and so there are no rays to save. Choose another time or DNI.")
     for note in notes_on(scene):

@@ -46,7 +46,7 @@ def page(result: Result | AnnualResult | SweepResult) -> str:
             f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
             f"<p>{rays:,} rays on {escape(first.backend)}, by raytrace {escape(first.version)}. "
             "Every ± is one standard error of sampling.</p>",
-            *_notes(dict.fromkeys(note for each in runs for note in each.notes)),
+            *_notes(result.notes),
             *body,
             f"<h2>Inputs{' at the first point' if isinstance(result, SweepResult) else ''}</h2>",
             _inputs(first.scene),

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.arrays import Array
-from raytrace.results.result import Estimate, Estimates, FluxMap
+from raytrace.arrays import Array, Table
+from raytrace.results.result import Ending, Estimate, Estimates, FluxMap
 from raytrace.scene.loading import Scene
 
 
@@ -46,7 +46,7 @@ class InterpolationError(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class AnnualResult:
+class AnnualResult(Ending):
     scene: Scene
     weather: str | None
     """The file's name; None for a clear sky."""
@@ -62,6 +62,9 @@ class AnnualResult:
     """None if every hour was traced."""
     sun_positions: int
     rays: int
+    stopped_by: str
+    """As a Result's. Until it is complete, whatever leans on a sun position that is not yet traced is NaN."""
+    sums: Table
     backend: str
     trace_seconds: float
     notes: tuple[str, ...]

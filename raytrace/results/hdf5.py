@@ -2,8 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -29,22 +29,55 @@ _REMEDIES = {
 _HOURLY_UNITS = {"dni_w_m2": "W/m2", "sun_azimuth_deg": "deg", "sun_elevation_deg": "deg"}
 
 
-def save_result(result: Result | AnnualResult | SweepResult, path: str | os.PathLike[str]) -> None:
+AnyResult = Result | AnnualResult | SweepResult
+
+
+def save_result(result: AnyResult, path: str | os.PathLike[str]) -> None:
     """Write an HDF5 file. An earlier file of that name is replaced only once the new one is whole."""
-    # Built in memory: the HDF5 library does not recover cleanly from a write that fails.
-    with h5py.File(f"result-{id(result)}", "w", driver="core", backing_store=False, track_order=True) as file:
+    with closing(Saver()) as saver:
+        saver.save(result, Path(path))
+
+
+class Saver:
+    """Files are built in memory, since the HDF5 library does not recover cleanly from a write that fails.
+
+    A sweep's is kept between checkpoints, so that each point is laid out once.
+    """
+
+    def __init__(self) -> None:
+        self._file: h5py.File | None = None
+        self._points: Sequence[Result] = ()
+
+    def save(self, result: AnyResult, path: Path) -> None:
+        if self._file is None or not isinstance(result, SweepResult):
+            self.close()
+            self._file = h5py.File(f"result-{id(self)}", "w", driver="core", backing_store=False, track_order=True)
         kind = _INSTANT if isinstance(result, Result) else _ANNUAL if isinstance(result, AnnualResult) else _SWEEP
-        file.attrs.update(format=kind, format_version=FORMAT_VERSION)
+        self._file.attrs.update(format=kind, format_version=FORMAT_VERSION)
         if isinstance(result, Result):
-            _write_instant(file, result)
+            _write_instant(self._file, result)
         elif isinstance(result, AnnualResult):
-            _write_annual(file, result)
+            _write_annual(self._file, result)
         else:
-            _write_sweep(file, result)
-        file.flush()
-        image = file.id.get_file_image()
-    with replacing(Path(path)) as draft:
-        draft.write_bytes(image)
+            _write_sweep(self._file, result, self._points)
+            self._points = result.results
+        self._file.flush()
+        with replacing(path) as draft:
+            draft.write_bytes(self._file.id.get_file_image())
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._file.close()
+        self._file, self._points = None, ()
+
+
+def unfinished_seconds(path: Path) -> float:
+    """How much tracing would be lost with the file, if it is a checkpoint."""
+    try:
+        with _opened(path, *_REMEDIES) as file:
+            return 0 if file.attrs.get("complete", True) else float(file.attrs["trace_seconds"])
+    except InputError:
+        return 0
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
@@ -73,10 +106,10 @@ def load_sweep(path: str | os.PathLike[str]) -> SweepResult:
     with _opened(path, _SWEEP) as file:
         points = file["points"]
         results = tuple(_read_instant(points[str(point)]) for point in range(len(points)))
-        return SweepResult(json.loads(get(file["varied"])), results)
+        return SweepResult(json.loads(get(file["varied"])), results, file.attrs.get("stopped_by", "rays"))
 
 
-def load_any(path: str | os.PathLike[str]) -> Result | AnnualResult | SweepResult:
+def load_any(path: str | os.PathLike[str]) -> AnyResult:
     with _opened(path, *_REMEDIES) as file:
         kind = file.attrs["format"]
     return load_result(path) if kind == _INSTANT else load_annual(path) if kind == _ANNUAL else load_sweep(path)
@@ -99,7 +132,7 @@ def _opened(path: str | os.PathLike[str], *kinds: str) -> Iterator[h5py.File]:
             if (version := file.attrs["format_version"]) > FORMAT_VERSION:
                 raise InputError(f"{path} has format {version}, newer than {FORMAT_VERSION}. Upgrade raytrace.")
             yield file
-    except (OSError, KeyError, json.JSONDecodeError) as error:
+    except (OSError, KeyError, RuntimeError, TypeError, UnicodeError, json.JSONDecodeError) as error:
         raise InputError(f"{path} is damaged, or is not HDF5. Restore it, or run its scene again.") from error
 
 
@@ -110,7 +143,11 @@ def _write_common(file: h5py.Group, result: Result | AnnualResult) -> None:
         backend=result.backend,
         trace_seconds=result.trace_seconds,
         notes=json.dumps(result.notes),
+        stopped_by=result.stopped_by,
+        complete=result.complete,
     )
+    for name, values in result.sums.items():
+        put(file, f"sums/{name}", values, "internal")
     datasets.put_scene(file, result.scene)
     datasets.put_maps(file, result.maps, "W/m2" if isinstance(result, Result) else "Wh/m2")
 
@@ -123,6 +160,8 @@ def _read_common(file: h5py.Group) -> dict[str, Any]:
         "backend": file.attrs["backend"],
         "trace_seconds": float(file.attrs["trace_seconds"]),
         "notes": tuple(json.loads(file.attrs["notes"])),
+        "stopped_by": file.attrs.get("stopped_by", "rays"),
+        "sums": {name: get(each) for name, each in file.get("sums", {}).items()},
         "version": file.attrs["raytrace_version"],
     }
 
@@ -130,6 +169,7 @@ def _read_common(file: h5py.Group) -> dict[str, Any]:
 def _write_instant(file: h5py.Group, result: Result) -> None:
     _write_common(file, result)
     file.attrs["batches"] = result.batches
+    put(file, "seeds", np.array(result.seeds, np.int64), "1")
     datasets.put_volumes(file, result.volumes)
     datasets.put_slices(file, result.slices)
     datasets.put_estimates(file, "ledger", result.power_w, "W")
@@ -139,8 +179,10 @@ def _write_instant(file: h5py.Group, result: Result) -> None:
 
 
 def _read_instant(file: h5py.Group) -> Result:
+    common = _read_common(file)
     return Result(
-        **_read_common(file),
+        **common,
+        seeds=tuple(get(file["seeds"]).tolist()) if "seeds" in file else (common["scene"].run.seed,),
         power_w=datasets.get_ledger(file["ledger"]),
         volumes=datasets.get_volumes(file),
         histograms=datasets.get_histograms(file),
@@ -151,11 +193,19 @@ def _read_instant(file: h5py.Group) -> Result:
     )
 
 
-def _write_sweep(file: h5py.Group, sweep: SweepResult) -> None:
+def _write_sweep(file: h5py.Group, sweep: SweepResult, written: Sequence[Result]) -> None:
+    seconds = sum(result.trace_seconds for result in sweep.results)
+    file.attrs.update(stopped_by=sweep.stopped_by, complete=sweep.complete, trace_seconds=seconds)
+    for name in set(file) - {"points"}:
+        del file[name]
     put(file, "varied", json.dumps(sweep.varied), "JSON")
     datasets.put_estimates(file, "ledger", sweep.power_w, "W")
     datasets.put_estimates(file, "change", sweep.change_w, "W")
     for point, result in enumerate(sweep.results):
+        if point < len(written):
+            if result is written[point]:
+                continue
+            del file[f"points/{point}"]
         _write_instant(file.create_group(f"points/{point}"), result)
 
 

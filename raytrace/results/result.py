@@ -6,11 +6,35 @@ from typing import NamedTuple
 
 import numpy as np
 
-from raytrace.arrays import Array, Integers
+from raytrace.arrays import Array, Integers, Table
 from raytrace.scene.loading import Scene
+from raytrace.scene.settings import FEWEST_RAYS
 
 EFFICIENCIES = ("cosine", "shading", "mirror", "blocking", "attenuation", "intercept", "total")
 """The share that each stage passes on of what reaches it; and their product."""
+
+
+_UNFINISHED = {
+    "max_time": "stopped on the clock",
+    "signal": "was interrupted",
+    "error": "failed",
+    "checkpoint": "was still going",
+}
+
+
+class Ending:
+    stopped_by: str
+
+    @property
+    def complete(self) -> bool:
+        return self.stopped_by not in _UNFINISHED
+
+
+def notes_on_stop(stopped_by: str, done: str, batches: int = FEWEST_RAYS) -> list[str]:
+    if stopped_by not in _UNFINISHED:
+        return []
+    rough = f" Its errors rest on only {batches} batches." if batches < FEWEST_RAYS else ""
+    return [f"This is unfinished: it {_UNFINISHED[stopped_by]} after {done}.{rough} Go on with --resume."]
 
 
 class Estimate(NamedTuple):
@@ -78,7 +102,7 @@ class VolumeMap:
 
 @dataclass(frozen=True, eq=False)
 class Slices:
-    """A run cut into 32 independent stretches: the rays of each, and the ledger that each alone would give."""
+    """A run's batches, dealt into 32 slices: the rays of each, and the ledger that each alone would give."""
 
     rays: Integers
     power_w: Mapping[str, Array]
@@ -116,7 +140,7 @@ class Breakdown:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
-class Result:
+class Result(Ending):
     scene: Scene
     power_w: Mapping[str, Estimate]
     """The ledger, in the order that a ray meets its entries."""
@@ -133,6 +157,12 @@ class Result:
     """None if the field names none."""
     rays: int
     batches: int
+    seeds: tuple[int, ...]
+    """The scene's one; or, if runs were merged, each of theirs."""
+    stopped_by: str
+    """`rays`, `target_error` or `merge` if it is complete; otherwise `max_time`, `signal`, `error` or `checkpoint`."""
+    sums: Table
+    """What resuming needs. Its contents are not public."""
     backend: str
     trace_seconds: float
     notes: tuple[str, ...]

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -11,7 +12,7 @@ from numpy.polynomial import Polynomial
 
 from raytrace.arrays import Array
 from raytrace.errors import InputError, suggest
-from raytrace.results.result import Estimate, Estimates, Result
+from raytrace.results.result import Ending, Estimate, Estimates, Result, notes_on_stop
 
 _FITTED_POINTS = 5
 
@@ -27,11 +28,19 @@ class Optimum(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SweepResult:
+class SweepResult(Ending):
     """Arrays have an axis for each varied key. `results` runs through them with the last key changing fastest."""
 
     varied: Mapping[str, Sequence[Any]]
     results: tuple[Result, ...]
+    stopped_by: str = "rays"
+    """As a Result's. Until it is complete, points may be lacking at the end."""
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        finished = [each for each in self.results if each.complete]
+        own = notes_on_stop(self.stopped_by, f"{len(finished):,} of {math.prod(self.shape):,} points")
+        return (*dict.fromkeys(note for each in finished for note in each.notes), *own)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -65,6 +74,8 @@ class SweepResult:
         """The value of the first key that gives the most of a ledger entry, for each setting of the other keys."""
         (key, values), *others = self.varied.items()
         check_optimizable(key, values, entry, list(self.power_w))
+        if not self.complete:
+            raise InputError("The sweep is unfinished, so it has no best value yet. Go on with --resume.")
         if not all(entry in each.power_w for each in self.results):
             raise InputError(f"Some points have no {entry}. Choose an entry that all of them have.")
         sign, order = -1 if minimize else 1, np.argsort(values)
@@ -77,12 +88,15 @@ class SweepResult:
         ]
 
     def _gathered(self, tables: Sequence[Mapping[str, Estimate]]) -> dict[str, Estimates]:
+        tables = [*tables, *[{}] * (math.prod(self.shape) - len(tables))]
         pairs = {name: [table.get(name, (np.nan, np.nan)) for table in tables] for name in max(tables, key=len)}
         return {name: Estimates(*np.transpose(each).reshape(2, *self.shape)) for name, each in pairs.items()}
 
     def _pulls(self, entry: str) -> Array:
-        slices = [each.slices for each in self.results]
-        pulls = [each.pulls(entry) if entry in each.power_w else np.full(len(each.rays), np.nan) for each in slices]
+        pulls = np.full((math.prod(self.shape), len(self.results[0].slices.rays)), np.nan)
+        for point, each in enumerate(self.results):
+            if entry in each.power_w:
+                pulls[point] = each.slices.pulls(entry)
         return np.reshape(pulls, (*self.shape, -1))
 
     def __repr__(self) -> str:

@@ -4,15 +4,17 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from raytrace.errors import InputError
 from raytrace.scene.beam import Beam
 from raytrace.scene.field import Canting, HeliostatField
 from raytrace.scene.receiver import Aperture, Window
 from raytrace.scene.sun import Site, Sun
-from raytrace.scene.values import ConflictError, Count, Length, Section, Size, Whole
+from raytrace.scene.values import ConflictError, Count, Length, Section, Share, Size, Whole
 
 FEWEST_RAYS = 32
 """A standard error needs that many independent batches."""
 MOST_BINS = 1_000_000
+MOST_RAYS = 10**15
 
 
 def _not_too_many(bins: tuple[int, int]) -> tuple[int, int]:
@@ -51,9 +53,40 @@ class Maps(Section):
     window: WindowMap = Field(default_factory=WindowMap)
 
 
+def _not_percent(share: float) -> float:
+    if share > 0.2:
+        raise ValueError(f'is an error of {share:.0%}. Use at most 20%; for a percentage, write "{share:g}%".')
+    return share
+
+
 class Run(Section):
-    rays: Annotated[Whole, Field(ge=FEWEST_RAYS, le=10**15)] = 10_000_000
+    rays: Annotated[Whole, Field(ge=FEWEST_RAYS, le=MOST_RAYS)] = 10_000_000
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    target_error: Annotated[Share, Field(ge=1e-7), AfterValidator(_not_percent)] | None = None
+    target_entry: str | None = None
+    target_map: str | None = None
+    target_floor: Share = 0.1
+
+    displaces: ClassVar = {"target_entry": ("target_map", "target_floor"), "target_map": ("target_entry",)}
+
+    @property
+    def budget(self) -> int:
+        """The most rays to trace. A target lifts the default, but not a number that was given."""
+        return MOST_RAYS if self.target_error and "rays" not in self.model_fields_set else self.rays
+
+    def refuse_target(self, job: str) -> None:
+        if self.target_error is not None:
+            raise InputError(f"{job} takes a fixed number of rays. Remove run.target_error.")
+
+    @model_validator(mode="after")
+    def _one_target(self) -> Self:
+        for key in ("target_entry", "target_map") if self.target_error is None else ():
+            self.forbid(key, "without target_error")
+        if self.target_map is None:
+            self.forbid("target_floor", "without target_map")
+        else:
+            self.forbid("target_entry", "beside target_map")
+        return self
 
 
 class Settings(Section):

@@ -1,6 +1,7 @@
 """The kinds of value that scene keys take, and the base of every section."""
 
 import math
+import re
 from typing import Annotated, Any, ClassVar
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator, Strict
@@ -22,6 +23,15 @@ def _whole(value: Any) -> Any:
 
 Whole = Annotated[int, Strict(), BeforeValidator(_whole)]
 Count = Annotated[Whole, Field(ge=1)]
+
+
+def _from_percent(value: Any) -> Any:
+    is_percent = isinstance(value, str) and re.fullmatch(r"(\d+\.?\d*|\.\d+)([eE]-?\d+)? ?%", value)
+    return float(value[:-1]) / 100 if is_percent else value
+
+
+Share = Annotated[Number, Field(ge=0, le=1), BeforeValidator(_from_percent)]
+"""As 0.005 or "0.5%"."""
 
 
 def _not_radians(value: float) -> float:

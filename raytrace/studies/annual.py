@@ -3,28 +3,31 @@
 import logging
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from raytrace._version import __version__
-from raytrace.arrays import GOLDEN, Array, Integers
-from raytrace.engine.backends import check_choice
+from raytrace.arrays import GOLDEN, Array, Integers, Table
 from raytrace.engine.batches import FEWEST_IN_WHOLE_PACKETS
-from raytrace.engine.driver import Progress
+from raytrace.engine.hardware import Hardware
+from raytrace.engine.options import Options, Progress, understood
+from raytrace.engine.pool import Tick
 from raytrace.errors import InputError
 from raytrace.heliostats.layout import heliostats_of
 from raytrace.heliostats.notes import notes_on
 from raytrace.readers.weather import read_weather
 from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
-from raytrace.results.result import Estimate, Estimates, delivered
+from raytrace.results.continuity import AFRESH, is_same, joined_names, require_resumable
+from raytrace.results.hdf5 import load_annual
+from raytrace.results.result import Estimate, Estimates, delivered, notes_on_stop
 from raytrace.scene.loading import Scene
 from raytrace.scene.settings import FEWEST_RAYS
 from raytrace.studies.daylight import Daylight, daylight
 from raytrace.studies.period import Bound, period_of
 from raytrace.studies.sungrid import SunGrid, every_position, grid_around
-from raytrace.studies.survey import Stops, survey
+from raytrace.studies.survey import Standing, Stops, Survey
 from raytrace.studies.weather_checks import notes_on_hours, notes_on_place
 
 log = logging.getLogger(__name__)
@@ -43,81 +46,143 @@ def annual(
     min_elevation_deg: float = 0,
     allow_gaps: bool = False,
     every_hour: bool = False,
-    backend: str = "auto",
-    threads: int | None = None,
     progress: Progress | None = None,
+    **options: Unpack[Options],
 ) -> AnnualResult:
     """Sum a field's ledger and maps over a TMY3, EPW or SAM CSV file, or under a clear sky.
 
     `start` and `end` are as "03-21", "2013-03-21" or "03-21T08:00", in standard time. A grid of sun positions
     shares `scene.run.rays` and is interpolated, unless `every_hour`. `allow_gaps` counts missing weather as dark.
+    The other keywords are those of `trace`.
     """
-    check_choice(backend, threads)
+    hardware, keeper = understood(options)
+    scene.run.refuse_target("An annual run")
     if scene.field is None:
         raise InputError("A [beam] does not follow the sun. Give an annual run a scene with a [field].")
     if not 0 <= min_elevation_deg < 90:
         raise InputError(f"The lowest sun elevation is {min_elevation_deg:g} degrees. Use at least 0, and under 90.")
     path = None if weather is None else Path(weather)
     scene, light, notes = _under_the_sky(scene, path, (start, end), min_elevation_deg, allow_gaps)
-    assert scene.site is not None
+    year = _Year(scene, light, notes, path.name if path else None, float(min_elevation_deg), every_hour)
+    with keeper:
+        earlier = keeper.earlier(load_annual)
+        standing = Standing() if earlier is None else year.standing_after(earlier, keeper.output)
+        return keeper.see_through(_Summing(year, standing, earlier, hardware, progress))
 
-    insolation_wh_m2 = np.nan_to_num(light.dni_w_m2) * light.step_h
-    used_wh_m2 = insolation_wh_m2 * light.working
-    hours = np.flatnonzero(used_wh_m2)
-    if not len(hours):
-        raise InputError(f"The period has no sunlight from above {min_elevation_deg:g} degrees. Choose another.")
-    sun = light.azimuth_deg[hours], light.elevation_deg[hours]
-    grid, checked = grid_around(*sun, scene.site.latitude_deg, min_elevation_deg), _in_proportion(used_wh_m2[hours])
-    if every_hour or len(hours) <= len(grid.azimuth_deg) + len(checked):
-        grid, checked = every_position(*sun), checked[:0]
-    # [step, node]: the insolation that each step puts on each node.
-    loads = _sorting(hours, len(light.time)) @ diags_array(used_wh_m2[hours]) @ grid.weights
-    stops = _stops(grid, loads.sum(axis=0), sun[0][checked], sun[1][checked], scene.run.rays)
-    if (rays := int(stops.rays.sum())) > scene.run.rays:
-        notes.append(f"{rays:,} rays are traced: the fewest for {len(stops.rays):,} sun positions.")
 
-    for note in notes:
-        log.warning(note)
-    found, nodes = survey(scene, stops, backend, threads, progress), len(grid.azimuth_deg)
-    at_nodes = {name: Estimates(value[:nodes], stderr[:nodes]) for name, (value, stderr) in found.ledger_m2.items()}
-    area_m2 = heliostats_of(scene).mirror_area_m2
+class _Year:
+    """The period's steps, and the sun positions that stand for them."""
 
-    def summed(into: Any) -> dict[str, Estimates]:
-        """`into` is [sum, step]. A node's error is common to all the steps that lean on it."""
-        exact = {"available": insolation_wh_m2, "stowed": insolation_wh_m2 - used_wh_m2}
-        on_nodes = into @ loads
-        return {name: Estimates(into @ each * area_m2, np.zeros(into.shape[0])) for name, each in exact.items()} | {
-            name: Estimates(on_nodes @ value, np.sqrt(on_nodes.power(2) @ stderr**2))
-            for name, (value, stderr) in at_nodes.items()
-            if name not in exact
-        }
+    def __init__(
+        self, scene: Scene, light: Daylight, notes: list[str], weather: str | None, lowest_deg: float, every_hour: bool
+    ) -> None:
+        assert scene.site is not None
+        self.scene, self.light, self.notes, self.weather, self.lowest_deg = scene, light, notes, weather, lowest_deg
+        self.insolation_wh_m2 = np.nan_to_num(light.dni_w_m2) * light.step_h
+        self.used_wh_m2 = used_wh_m2 = self.insolation_wh_m2 * light.working
+        hours = np.flatnonzero(used_wh_m2)
+        if not len(hours):
+            raise InputError(f"The period has no sunlight from above {lowest_deg:g} degrees. Choose another.")
+        sun = light.azimuth_deg[hours], light.elevation_deg[hours]
+        grid, checked = grid_around(*sun, scene.site.latitude_deg, lowest_deg), _in_proportion(used_wh_m2[hours])
+        if every_hour or len(hours) <= len(grid.azimuth_deg) + len(checked):
+            grid, checked = every_position(*sun), checked[:0]
+        self.grid, self.checked, self._checked_sun = grid, checked, (sun[0][checked], sun[1][checked])
+        # [step, node]: the insolation that each step puts on each node.
+        self.loads = _sorting(hours, len(light.time)) @ diags_array(used_wh_m2[hours]) @ grid.weights
 
-    steps = np.arange(len(light.time))
-    delivered_m2 = found.ledger_m2[delivered(found.ledger_m2)].value
-    return AnnualResult(
-        scene=scene,
-        weather=None if weather is None else Path(weather).name,
-        min_elevation_deg=float(min_elevation_deg),
-        energy_wh={name: total.at(0) for name, total in summed(_sorting(0 * steps, 1)).items()},
-        monthly_wh=summed(_sorting(light.time.astype("datetime64[M]").astype(int) % 12, 12)),
-        hourly=Hourly(
-            time=light.time,
-            utc_offset_h=light.utc_offset_h,
-            step_h=light.step_h,
-            dni_w_m2=np.nan_to_num(light.dni_w_m2),
-            sun_azimuth_deg=light.azimuth_deg,
-            sun_elevation_deg=light.elevation_deg,
-            energy_wh=summed(_sorting(steps, len(steps))),
-        ),
-        maps=found.maps,
-        interpolation_error=_error(grid.weights[checked].toarray() @ delivered_m2[:nodes], delivered_m2[nodes:]),
-        sun_positions=len(stops.rays),
-        rays=rays,
-        backend=found.backend,
-        trace_seconds=found.seconds,
-        notes=tuple(notes),
-        version=__version__,
-    )
+    def stops(self, rays: int) -> Stops:
+        return _stops(self.grid, self.loads.sum(axis=0), *self._checked_sun, rays)
+
+    def fingerprint(self) -> Table:
+        stops = self.stops(0)
+        return {"stops": np.array([stops.azimuth_deg, stops.elevation_deg, stops.insolation_wh_m2])}
+
+    def standing_after(self, earlier: AnnualResult, name: object) -> Standing:
+        require_resumable(earlier, self.scene, name)
+        if not is_same(self.fingerprint(), {"stops": earlier.sums["stops"]}):
+            raise InputError(f"Cannot resume {name}, as its weather, period or sun positions differ. {AFRESH}")
+        standing, was, wanted = (
+            Standing(*earlier.sums["standing"].tolist()),
+            earlier.scene.run.rays,
+            self.scene.run.rays,
+        )
+        if wanted == was:
+            return standing
+        if wanted < was or not earlier.complete:
+            raise InputError(f"{name} has a budget of {was:,} rays. Finish it with that; then it can be raised.")
+        return Standing(earlier_budget=was, rays=standing.rays)
+
+
+class _Summing:
+    def __init__(
+        self,
+        year: _Year,
+        standing: Standing,
+        earlier: AnnualResult | None,
+        hardware: Hardware,
+        progress: Progress | None,
+    ) -> None:
+        self._year, self._hardware, self._progress = year, hardware, progress
+        budget = year.scene.run.rays - standing.earlier_budget
+        self._stops, self._notes = year.stops(budget), list(year.notes)
+        if (rays := int(self._stops.rays.sum())) > budget:
+            self._notes.append(f"{rays:,} rays are traced: the fewest for {len(self._stops.rays):,} sun positions.")
+        for note in self._notes:
+            log.warning(note)
+        self._survey = Survey(year.scene, self._stops, standing, earlier)
+
+    def advance(self, tick: Tick) -> str:
+        self._survey.advance(self._hardware, tick, self._progress)
+        return "rays"
+
+    def has_result(self) -> bool:
+        return self._survey.standing.stops > 0
+
+    def result(self, stopped_by: str) -> AnnualResult:
+        year, light, survey, ledger_m2 = self._year, self._year.light, self._survey, self._survey.ledger_m2()
+        nodes, steps = len(year.grid.azimuth_deg), np.arange(len(light.time))
+        area_m2 = heliostats_of(year.scene).mirror_area_m2
+        exact = {"available": year.insolation_wh_m2, "stowed": year.insolation_wh_m2 - year.used_wh_m2}
+
+        def summed(into: Any) -> dict[str, Estimates]:
+            """`into` is [sum, step]. A node's error is common to all the steps that lean on it."""
+            on_nodes, none = into @ year.loads, np.zeros(into.shape[0])
+            return {name: Estimates(into @ each * area_m2, none) for name, each in exact.items()} | {
+                name: Estimates(on_nodes @ value[:nodes], np.sqrt(on_nodes.power(2) @ stderr[:nodes] ** 2))
+                for name, (value, stderr) in ledger_m2.items()
+                if name not in exact
+            }
+
+        delivered_m2 = ledger_m2[delivered(ledger_m2)].value
+        interpolated = year.grid.weights[year.checked].toarray() @ delivered_m2[:nodes]
+        done = f"{survey.standing.stops:,} of {len(self._stops.rays):,} sun positions"
+        return AnnualResult(
+            scene=year.scene,
+            weather=year.weather,
+            min_elevation_deg=year.lowest_deg,
+            energy_wh={name: total.at(0) for name, total in summed(_sorting(0 * steps, 1)).items()},
+            monthly_wh=summed(_sorting(light.time.astype("datetime64[M]").astype(int) % 12, 12)),
+            hourly=Hourly(
+                time=light.time,
+                utc_offset_h=light.utc_offset_h,
+                step_h=light.step_h,
+                dni_w_m2=np.nan_to_num(light.dni_w_m2),
+                sun_azimuth_deg=light.azimuth_deg,
+                sun_elevation_deg=light.elevation_deg,
+                energy_wh=summed(_sorting(steps, len(steps))),
+            ),
+            maps=survey.maps(),
+            interpolation_error=_error(interpolated, delivered_m2[nodes:]),
+            sun_positions=len(self._stops.rays),
+            rays=survey.standing.rays,
+            stopped_by=stopped_by,
+            sums={**survey.state(), **year.fingerprint()},
+            backend=joined_names(survey.backends),
+            trace_seconds=survey.seconds,
+            notes=(*self._notes, *notes_on_stop(stopped_by, done)),
+            version=__version__,
+        )
 
 
 def _under_the_sky(
@@ -175,7 +240,7 @@ def _sorting(places: Integers, count: int) -> "csr_array[np.float64]":
 
 
 def _error(interpolated: Array, traced: Array) -> InterpolationError | None:
-    if not len(traced):
+    if not len(traced) or np.isnan(traced).any():
         return None
     misses = (interpolated - traced) / (traced.mean() or 1)
     total = Estimate(float(misses.mean()), float(misses.std(ddof=1) / np.sqrt(len(misses))))

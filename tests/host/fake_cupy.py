@@ -1,15 +1,15 @@
 """A stand-in for the few CuPy calls that the launcher makes. It compiles the real source with g++.
 
-Unlike CuPy, it checks each launch's arguments against the kernel's C signature.
+Unlike CuPy, it checks each launch's arguments against the kernel's C signature, and that they lie on its device.
 """
 
-import contextlib
 import ctypes
 import functools
 import itertools
 import re
 import subprocess
 import tempfile
+import threading
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -18,11 +18,19 @@ import numpy as np
 __version__ = "on the host"
 COMPILER_FLAGS = ["-O1"]
 launches = []
+devices_used = set()
+DEVICES = 2
+_current = threading.local()
+_one_at_a_time = threading.Lock()  # The shim's thread indices are globals.
+
+
+def current_device():
+    return getattr(_current, "stack", [0])[-1]
 
 
 class DeviceArray:
     def __init__(self, array):
-        self.memory = np.array(array)
+        self.memory, self.device = np.array(array), current_device()
 
     def get(self):
         return self.memory.copy()
@@ -37,12 +45,16 @@ def zeros(size, dtype):
     return DeviceArray(np.zeros(size, dtype))
 
 
-class Device(contextlib.nullcontext):
-    id = 0
+class Device:
+    def __init__(self, number=None):
+        self.id = current_device() if number is None else number
+        self.attributes = {"MultiProcessorCount": 1}
 
-    @property
-    def attributes(self):
-        return {"MultiProcessorCount": 1}
+    def __enter__(self):
+        _current.stack = [*getattr(_current, "stack", [0]), self.id]
+
+    def __exit__(self, *_):
+        _current.stack.pop()
 
     def synchronize(self):
         pass
@@ -51,7 +63,7 @@ class Device(contextlib.nullcontext):
 cuda = SimpleNamespace(
     Device=Device,
     runtime=SimpleNamespace(
-        getDeviceCount=lambda: 1, getDeviceProperties=lambda _: {"name": b"g++", "major": 0, "minor": 0}
+        getDeviceCount=lambda: DEVICES, getDeviceProperties=lambda _: {"name": b"g++", "major": 0, "minor": 0}
     ),
 )
 
@@ -75,6 +87,7 @@ class RawModule:
         signature = getattr(self._library, f"signature_of_{name}")
         signature.restype = ctypes.POINTER(ctypes.c_int)
         sizes = list(itertools.takewhile(lambda size: size >= 0, signature()))
+        device = current_device()
 
         def launch(grid, block, arguments):
             assert [_size(argument) for argument in arguments] == sizes
@@ -82,7 +95,10 @@ class RawModule:
             values = [np.array(a.memory.ctypes.data if isinstance(a, DeviceArray) else a) for a in arguments]
             addresses = (ctypes.c_void_p * len(values))(*(value.ctypes.data for value in values))
             launches.append(name)
-            getattr(self._library, f"launch_{name}")(*grid, *block, addresses)
+            assert {current_device(), *(a.device for a in arguments if isinstance(a, DeviceArray))} == {device}
+            devices_used.add(device)
+            with _one_at_a_time:
+                getattr(self._library, f"launch_{name}")(*grid, *block, addresses)
 
         return launch
 

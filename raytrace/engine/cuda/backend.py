@@ -27,23 +27,21 @@ class CudaBackend:
     workers = 2
     """The device takes one batch at a time. A second thread keeps it busy while the driver folds the last."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, device: int | None = None) -> None:
         self._cupy = cupy = cupy_with_device()
         self._plan = plan
         # CuPy's current device belongs to a thread, and `trace` may run on another.
-        self._device = cupy.cuda.Device()
-        module = cupy.RawModule(code=kernel_source(plan), options=NVRTC_OPTIONS)
-        self._trace_rays = module.get_function("trace_rays")
-        self._collect = module.get_function("collect_replicas")
+        self._device = cupy.cuda.Device(device)
         self._most_blocks = _BLOCKS_PER_MULTIPROCESSOR * self._device.attributes["MultiProcessorCount"]
-        self._tables = tuple(cupy.asarray(table.view(np.uint8)) for table in plan.tables)
         replicas = min(max(_REPLICA_BYTES // (8 * plan.tally_size), 1), _MOST_REPLICAS)
-        self._replicas = (
-            cupy.zeros(replicas * plan.tally_size, np.int64),
-            np.int32(replicas),
-            np.int32(plan.tally_size),
-        )
-        self._tally = cupy.zeros(plan.tally_size, np.int64)
+        with self._device:
+            module = cupy.RawModule(code=kernel_source(plan), options=NVRTC_OPTIONS)
+            self._trace_rays = module.get_function("trace_rays")
+            self._collect = module.get_function("collect_replicas")
+            self._tables = tuple(cupy.asarray(table.view(np.uint8)) for table in plan.tables)
+            sums = cupy.zeros(replicas * plan.tally_size, np.int64)
+            self._tally = cupy.zeros(plan.tally_size, np.int64)
+        self._replicas = sums, np.int32(replicas), np.int32(plan.tally_size)
         self._launch_packets = _FIRST_LAUNCH_PACKETS
         self._turn = threading.Lock()
 
@@ -62,6 +60,8 @@ class CudaBackend:
             blocks = -(-self._plan.tally_size // BLOCK_THREADS)
             self._collect((blocks,), (BLOCK_THREADS,), (*self._replicas, self._tally))
             tally = self._plan.with_field_totals(self._tally.get())
+            if not room:
+                return Recorded(tally, np.zeros(0, SAVED), 0)
             return Recorded(tally, journal.get().view(SAVED), int(count.get()[0]))
 
     def _launch(self, batch: np.ndarray, tables: tuple[object, ...], first_ray: int, end_ray: int) -> int:

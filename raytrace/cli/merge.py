@@ -1,0 +1,23 @@
+"""`raytrace merge`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import raytrace
+from raytrace.cli import options
+from raytrace.cli.run import finish
+
+
+def merge(
+    files: Annotated[list[Path], typer.Argument(metavar="RESULT.h5...", help="Of one scene, with different seeds.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE.h5")] = Path("merged.h5"),
+    plot: options.MapsPicture = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Join runs that were made apart, as by a job array."""
+    options.check_apart(files, output, plot)
+    result = raytrace.merge(files)
+    raytrace.save_result(result, output)
+    finish(result, output, plot, as_json)

@@ -1,0 +1,143 @@
+"""Batches, or whole runs, on the workers of a Dask cluster. Dask does the scheduling, and redoes what is lost."""
+
+import logging
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from typing import Any, Generic, TypeVar
+
+from raytrace._version import __version__
+from raytrace.arrays import Integers
+from raytrace.engine.backends import Backend, choose_backend
+from raytrace.engine.batches import Span
+from raytrace.engine.cuda.device import NoDeviceError
+from raytrace.engine.hardware import Hardware
+from raytrace.engine.plan import Plan
+from raytrace.engine.pool import Tick, in_order, no_tick
+from raytrace.errors import InputError
+
+log = logging.getLogger(__name__)
+
+_TASK_SECONDS = 0.5
+"""Batches go in bundles that take about so long, since each task costs Dask a few milliseconds."""
+_BUNDLE_BYTES = 2**24
+_RECOUNT_SECONDS = 2
+_Task = TypeVar("_Task")
+_Outcome = TypeVar("_Outcome")
+
+
+class Team(Generic[_Task, _Outcome]):
+    """The workers, each of which is sent `work` once and then calls it for any number of tasks."""
+
+    def __init__(self, client: Any, work: Callable[[_Task], _Outcome]) -> None:
+        self._client, self._threads, self._counted = client, 0, -float("inf")
+        with _explained(), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")
+            # As a task and not by `scatter`, so that it outlives every worker that holds it.
+            self._work = client.submit(_unpack, _Parcel(work), pure=False)
+            if not client.nthreads():
+                log.warning("The cluster has no workers yet. Waiting for one.")
+
+    def threads(self) -> int:
+        """Workers may come and go."""
+        if time.monotonic() - self._counted > _RECOUNT_SECONDS:
+            self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+        return max(self._threads, 1)
+
+    def map(self, tasks: Iterable[_Task], tick: Tick) -> Iterator[tuple[_Task, _Outcome]]:
+        executor = self._client.get_executor(pure=False)
+        with _explained():
+            try:
+                yield from in_order(
+                    lambda task: executor.submit(_call, self._work, _Parcel(task)), tasks, self.threads, tick
+                )
+            finally:
+                if self._client.status == "running":
+                    executor.shutdown(wait=False)
+
+
+class _Parcel:
+    """Dask searches lists and tuples for tasks of its own, and leaves this alone."""
+
+    def __init__(self, contents: Any) -> None:
+        self.contents, self.version = contents, __version__
+
+
+def _unpack(parcel: _Parcel) -> Any:
+    if parcel.version != __version__:
+        raise InputError(f"A worker has raytrace {__version__}, and this is {parcel.version}. Install one on all.")
+    return parcel.contents
+
+
+def _call(work: Callable[[Any], Any], task: _Parcel) -> Any:
+    return work(_unpack(task))
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    from distributed import KilledWorker
+    from distributed.client import ClosedClientError, FutureCancelledError
+
+    try:
+        yield
+    except NoDeviceError as error:
+        raise InputError(f"A worker cannot trace on CUDA: {error} Or use --backend cpu.") from None
+    except KilledWorker as error:
+        raise InputError("Workers keep dying on one task. See their logs; they may need more memory.") from error
+    except ModuleNotFoundError as error:
+        raise InputError(f"The cluster lacks {error.name}. Install raytrace on its scheduler and workers.") from error
+    except (OSError, CancelledError, ClosedClientError, FutureCancelledError) as error:
+        raise InputError("The connection to the cluster is lost. Check its scheduler, and resume the run.") from error
+
+
+class _Tracer:
+    """A Plan on a worker, with a backend that is made there, once."""
+
+    def __init__(self, plan: Plan, backend: str) -> None:
+        self._plan, self._choice, self._turn = plan, backend, threading.Lock()
+        self._backend: Backend | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Tracer, (self._plan, self._choice)
+
+    def __call__(self, spans: list[Span]) -> tuple[list[Integers], str, float]:
+        with self._turn:
+            self._backend = backend = self._backend or choose_backend(self._plan, Hardware(self._choice))
+        started = time.perf_counter()
+        return [backend.trace(*span) for span in spans], backend.name, time.perf_counter() - started
+
+
+class Cluster:
+    """What the driver uses in place of a backend. How batches are bundled changes no bit."""
+
+    def __init__(self, plan: Plan, hardware: Hardware) -> None:
+        self._team = Team(hardware.client, _Tracer(plan, hardware.backend))
+        self._most_batches = max(_BUNDLE_BYTES // (8 * plan.tally_size), 1)
+        self._bundle_rays = 0.0
+        # Workers compile or load now, outside the run's timing.
+        warmed = self._team.map([[] for _ in range(self._team.threads())], no_tick)
+        self._names = {name for _, (_, name, _) in warmed}
+
+    @property
+    def name(self) -> str:
+        return "+".join(sorted(self._names))
+
+    def trace_all(self, spans: Iterable[Span], tick: Tick) -> Iterator[tuple[Span, Integers]]:
+        for bundle, (tallies, name, seconds) in self._team.map(self._bundled(spans), tick):
+            self._names.add(name)
+            self._bundle_rays = sum(span.rays for span in bundle) * min(_TASK_SECONDS / seconds, 4)
+            yield from zip(bundle, tallies, strict=True)
+
+    def _bundled(self, spans: Iterable[Span]) -> Iterator[list[Span]]:
+        bundle, rays = [], 0
+        for span in spans:
+            bundle.append(span)
+            rays += span.rays
+            if rays >= self._bundle_rays or len(bundle) == self._most_batches:
+                yield bundle
+                bundle, rays = [], 0
+        if bundle:
+            yield bundle

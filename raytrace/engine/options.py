@@ -1,0 +1,29 @@
+"""The keywords that `trace`, `sweep` and `annual` share."""
+
+import os
+from collections.abc import Callable, Iterable
+from typing import Any, TypedDict
+
+from raytrace.engine.hardware import Hardware, checked_hardware
+from raytrace.engine.keeper import Keeper
+
+Progress = Callable[[int, int], None]
+
+
+class Options(TypedDict, total=False):
+    backend: str
+    threads: int | None
+    devices: Iterable[int] | str | None
+    client: Any
+    output: str | os.PathLike[str] | None
+    resume: bool
+    checkpoint_seconds: float | None
+    max_time_s: float | None
+
+
+def understood(options: Options) -> tuple[Hardware, Keeper]:
+    rest: dict[str, Any] = dict(options)
+    for unknown in sorted(rest.keys() - Options.__annotations__.keys()):
+        raise TypeError(f"unexpected keyword argument {unknown!r}")
+    where = {key: rest.pop(key) for key in ("backend", "threads", "devices", "client") if key in rest}
+    return checked_hardware(**where), Keeper(**rest)

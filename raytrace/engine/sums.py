@@ -1,0 +1,78 @@
+"""All that a run has added up so far: enough for its Result, and to go on from."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from raytrace.arrays import Integers, Table
+from raytrace.engine.batches import Position, Span
+from raytrace.engine.breakdown import BreakdownMoments
+from raytrace.engine.layout import QUANTA_PER_RAY, Entry
+from raytrace.engine.moments import Moments
+from raytrace.engine.plan import Plan
+from raytrace.errors import InputError
+from raytrace.results.result import Estimate, FluxMap, Histogram, Slices, VolumeMap
+from raytrace.scene.settings import FEWEST_RAYS
+
+
+class Readings(NamedTuple):
+    power_w: dict[str, Estimate]
+    maps: dict[str, FluxMap]
+    volumes: dict[str, VolumeMap]
+    histograms: dict[str, Histogram]
+
+
+class Sums:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self.moments = Moments(plan.ledgers_start)
+        self.parts = BreakdownMoments(plan)
+        self._slice_rays = np.zeros(FEWEST_RAYS, np.int64)
+        self._slice_ledgers = np.zeros((FEWEST_RAYS, len(Entry)))
+
+    def add(self, tally: Integers, span: Span) -> None:
+        turn = self.moments.at.batches % FEWEST_RAYS
+        self._slice_rays[turn] += span.rays
+        self._slice_ledgers[turn] += tally[: len(Entry)]
+        self.moments.add(tally[: self._plan.ledgers_start], span)
+        self.parts.add(tally)
+
+    def state(self) -> Table:
+        return {"position": np.array(self.moments.at)} | {name: each.copy() for name, each in self._arrays().items()}
+
+    def restore(self, state: Table) -> None:
+        for name, array in self._arrays().items():
+            if name not in state or state[name].shape != array.shape:
+                raise InputError("The stored sums do not fit this scene. Start afresh, under another name.")
+            array[...] = state[name]
+        self.moments.at = Position(*state["position"].tolist())
+
+    def _arrays(self) -> Table:
+        return {
+            "weights": self.moments.weights,
+            "moments": self.moments.sums,
+            "part_rays": self.parts.rays,
+            "part_ratios": self.parts.ratios,
+            "slice_rays": self._slice_rays,
+            "slice_ledgers": self._slice_ledgers,
+        }
+
+    def slices(self) -> Slices:
+        power_w = self._slice_ledgers.T / QUANTA_PER_RAY / np.maximum(self._slice_rays, 1) * self._plan.power_w
+        return Slices(self._slice_rays.copy(), {entry.name.lower(): power_w[entry] for entry in self._plan.entries})
+
+    def readings(self) -> Readings:
+        plan = self._plan
+        power, stderr = self.moments.mean * plan.power_w, self.moments.stderr * plan.power_w
+        ledger = {entry.name.lower(): Estimate(float(power[entry]), float(stderr[entry])) for entry in plan.entries}
+        readings = Readings(ledger, {}, {}, {})
+        for name, (place, edges, size) in plan.binned.items():
+            if size is None:
+                readings.histograms[name] = Histogram(power[place], stderr[place], edges)
+                continue
+            density, error = (values[place].reshape(size.shape) / size for values in (power, stderr))
+            if size.ndim == 2:
+                readings.maps[name] = FluxMap(density, error, size, edges)
+            else:
+                readings.volumes[name] = VolumeMap(density, error, size, edges)
+        return readings

@@ -1,0 +1,113 @@
+"""Runs of one scene that were made apart, joined into one."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from raytrace.arrays import Integers
+from raytrace.errors import InputError
+from raytrace.results.continuity import differences, joined_names
+from raytrace.results.hdf5 import load_result
+from raytrace.results.result import Breakdown, Estimate, Estimates, Result, Slices
+from raytrace.scene.settings import MOST_RAYS
+
+
+def merge(runs: Iterable[Result | str | os.PathLike[str]]) -> Result:
+    """Join Results, or their files, that differ only in [run]. Each needs a seed of its own, and counts by its rays."""
+    named = [
+        (f"run {at + 1}", each) if isinstance(each, Result) else (str(each), load_result(each))
+        for at, each in enumerate([runs] if isinstance(runs, str | os.PathLike | Result) else runs)
+    ]
+    _require_independent(named)
+    results = [result for _, result in named]
+    first, rays = results[0], np.array([result.rays for result in results])
+    notes = [note for result in results if result.complete for note in result.notes]
+    notes += [f"{name} was unfinished, and gave {each.rays:,} rays." for name, each in named if not each.complete]
+
+    def binned(kind: str, quantity: str) -> dict[str, Any]:
+        pooled = {}
+        for name, template in getattr(first, kind).items():
+            parts = [getattr(result, kind)[name] for result in results]
+            value, stderr = _pooled([(getattr(part, quantity), part.stderr) for part in parts], rays)
+            pooled[name] = replace(template, **{quantity: value}, stderr=stderr)
+        return pooled
+
+    ledger = _by_name([result.power_w for result in results], rays)
+    return replace(
+        first,
+        scene=first.scene.replace({"run": None}).replace({"run.seed": first.seeds[0], "run.rays": _budget(rays)}),
+        power_w={name: Estimate(float(value), float(stderr)) for name, (value, stderr) in ledger.items()},
+        maps=binned("maps", "flux"),
+        volumes=binned("volumes", "power"),
+        histograms=binned("histograms", "power"),
+        slices=_slices([result.slices for result in results]),
+        heliostats=_breakdown([result.heliostats for result in results]),
+        groups=_breakdown([result.groups for result in results]),
+        rays=int(rays.sum()),
+        batches=sum(result.batches for result in results),
+        seeds=tuple(seed for result in results for seed in result.seeds),
+        stopped_by="merge",
+        sums={},
+        backend=joined_names(result.backend for result in results),
+        trace_seconds=sum(result.trace_seconds for result in results),
+        notes=tuple(dict.fromkeys(notes)),
+    )
+
+
+def _budget(rays: Integers) -> int | None:
+    return min(int(rays.sum()), MOST_RAYS) or None
+
+
+def _require_independent(named: Sequence[tuple[str, Result]]) -> None:
+    if len(named) < 2:
+        raise InputError("There is nothing to merge. Give two results or more.")
+    (first_name, first), owners = named[0], dict[int, str]()
+    if first.scene.beam and first.scene.beam.file:
+        raise InputError(f"{first_name} replays saved rays, so all its runs share them. Save more rays instead.")
+    for name, result in named:
+        for change in differences(first.scene, result.scene):
+            raise InputError(f"{name} is not of the scene of {first_name}: {change}. Merge runs of one scene.")
+        if result.version != first.version:
+            raise InputError(f"{name} and {first_name} come from different versions of raytrace. Trace one again.")
+        for seed in result.seeds:
+            if seed in owners:
+                raise InputError(
+                    f"{name} and {owners[seed]} share rays, as both have the seed {seed}. Give each run its own --seed."
+                )
+            owners[seed] = name
+
+
+def _pooled(estimates: Sequence[tuple[Any, Any]], rays: Integers) -> Estimates:
+    """The runs are independent, so their errors add in quadrature. One that could not give an error is left out."""
+    value, stderr = (np.array(each) for each in zip(*estimates, strict=True))
+    weights = rays.reshape(rays.shape + (1,) * (value.ndim - rays.ndim)) + 1e-30
+    is_known = np.where(np.isfinite(stderr).any(axis=0), np.isfinite(stderr), np.isfinite(value))
+    weights = weights * is_known / np.where(is_known.any(axis=0), np.sum(weights * is_known, axis=0), np.nan)
+    value, stderr = (weights * np.where(is_known, each, 0) for each in (value, stderr))
+    return Estimates(value.sum(axis=0), np.linalg.norm(stderr, axis=0))
+
+
+def _by_name(tables: Sequence[Mapping[str, Estimate | Estimates]], rays: Integers) -> dict[str, Estimates]:
+    return {name: _pooled([table[name] for table in tables], rays) for name in tables[0]}
+
+
+def _slices(parts: Sequence[Slices]) -> Slices:
+    rays = np.array([part.rays for part in parts])
+    weights = rays / np.maximum(rays.sum(axis=0), 1)
+    power_w = {name: np.sum(weights * [part.power_w[name] for part in parts], axis=0) for name in parts[0].power_w}
+    return Slices(rays.sum(axis=0), power_w)
+
+
+def _breakdown(parts: Sequence[Breakdown | None]) -> Breakdown | None:
+    if not (present := [part for part in parts if part is not None]):
+        return None
+    rays = np.array([part.rays for part in present])
+    return replace(
+        present[0],
+        rays=rays.sum(axis=0),
+        power_w=_by_name([part.power_w for part in present], rays),
+        efficiency=_by_name([part.efficiency for part in present], rays),
+    )
