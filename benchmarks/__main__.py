@@ -6,15 +6,17 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import kernel, noise, scaling, startup, throughput
+from benchmarks import kernel, longrun, noise, scaling, startup, throughput
 from raytrace.engine.cpu.backend import usable_cores
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks")
     parts: dict[str, Callable[[], None]] = {
+        "long": longrun.report_long,  # First, while the process's peak memory is its own.
         "throughput": lambda: throughput.report(arguments.strace),
         "threads": scaling.report_threads,
+        "overheads": longrun.report_overheads,
         "fields": scaling.report_fields,
         "noise": noise.report,
         "startup": startup.report,
