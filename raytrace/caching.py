@@ -1,6 +1,8 @@
-"""numba's disk cache, without the wait."""
+"""Not doing work twice: numba's disk cache without the wait, and tables that a study needs again."""
 
+import pickle
 from collections.abc import Callable
+from functools import lru_cache, wraps
 from importlib.util import LazyLoader, find_spec, module_from_spec
 from typing import Any, TypeVar, cast
 
@@ -37,3 +39,9 @@ def imported_when_used(name: str) -> Any:
     spec.loader = LazyLoader(spec.loader)
     spec.loader.exec_module(module := module_from_spec(spec))
     return module
+
+
+def remembered(function: _Function) -> _Function:
+    """Its last two answers are kept, though its arguments hold arrays. Callers must not change them."""
+    answer = lru_cache(maxsize=2)(lambda arguments: function(*pickle.loads(arguments)))
+    return cast(_Function, wraps(function)(lambda *arguments: answer(pickle.dumps(arguments))))

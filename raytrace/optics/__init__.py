@@ -1,1 +1,1 @@
-"""Closed forms on NumPy arrays: spectra, materials and slabs."""
+"""Closed forms on NumPy arrays: spectra, materials, slabs, films and particles."""

@@ -23,11 +23,11 @@ def refractive_index(material: Table, wavelength_um: Array) -> NDArray[np.comple
     return np.asarray(n + 1j * _interpolate_k((known, material["k"]), wavelength_um))
 
 
-def constant_material(n: float, absorption_per_m: float) -> Table:
-    """A glass with one index and one absorption coefficient, 4 pi k / wavelength, throughout."""
+def constant_material(n: float, absorption_per_m: float, k: float = 0) -> Table:
+    """One index throughout, with one absorption coefficient, 4 pi k / wavelength, or else one k."""
     wavelength_um = np.array([SHORTEST_UM, LONGEST_UM])
-    k = absorption_per_m * wavelength_um * 1e-6 / (4 * np.pi)
-    return {"wavelength_um": wavelength_um, "n": np.full(2, n), "k": k}
+    from_absorption = absorption_per_m * wavelength_um * 1e-6 / (4 * np.pi)
+    return {"wavelength_um": wavelength_um, "n": np.full(2, n), "k": k + from_absorption}
 
 
 def named_material(name: str) -> Table:

@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 
 from raytrace.arrays import Array, Table
+from raytrace.optics.planck import SECOND_RADIATION_CONSTANT_UM_K
 
 SHORTEST_UM = 0.1
 LONGEST_UM = 50.0
 STANDARD_SPECTRA = {"g173-direct": "direct", "g173-global": "global", "am0": "extraterrestrial"}
-_SECOND_RADIATION_CONSTANT_UM_K = 14387.768775
+
+_SAMPLES = 3000
 
 
 def standard_spectrum(name: str) -> Table:
@@ -28,7 +30,7 @@ def standard_spectrum(name: str) -> Table:
 def blackbody_spectrum(temperature_k: float) -> Table:
     """Planck's law from 0.1 to 50 um, scaled to a peak of 1."""
     wavelength_um = np.geomspace(SHORTEST_UM, LONGEST_UM, 4000)
-    photon = _SECOND_RADIATION_CONSTANT_UM_K / (wavelength_um * temperature_k)
+    photon = SECOND_RADIATION_CONSTANT_UM_K / (wavelength_um * temperature_k)
     radiance = photon**5 * np.exp(-photon) / -np.expm1(-photon)
     return {"wavelength_um": wavelength_um, "irradiance": radiance / radiance.max()}
 
@@ -44,3 +46,23 @@ def shares_between(spectrum: Table, edges_um: Array) -> Array:
     irradiance = np.interp(nodes, known, spectrum["irradiance"])
     below = np.concatenate([[0], np.cumsum(np.diff(nodes) * (irradiance[1:] + irradiance[:-1]))])
     return np.asarray(np.diff(np.interp(edges_um, nodes, below / below[-1])))
+
+
+def sampled(spectrum: Table, breaks_um: Array) -> tuple[Array, Array]:
+    """Wavelengths and their shares of the power, for a mean over the spectrum. No sample straddles a break."""
+    known = spectrum["wavelength_um"]
+    if len(known) == 1:
+        return known, np.ones(1)
+    edges_um = np.union1d(np.geomspace(known[0], known[-1], _SAMPLES + 1), breaks_um.clip(known[0], known[-1]))
+    return (edges_um[1:] + edges_um[:-1]) / 2, shares_between(spectrum, edges_um)
+
+
+def share_outside(spectrum: Table, first_um: float, last_um: float) -> float:
+    wavelength_um, shares = sampled(spectrum, np.array([first_um, last_um]))
+    return float(shares[(wavelength_um < first_um) | (wavelength_um > last_um)].sum())
+
+
+def within_bands(edges_um: Array) -> tuple[Array, Array]:
+    """Each band cut into four even pieces: their edges, and their middles by [band, piece]."""
+    fine = np.append(np.linspace(edges_um[:-1], edges_um[1:], 4, endpoint=False).T, edges_um[-1])
+    return fine, ((fine[:-1] + fine[1:]) / 2).reshape(-1, 4)
