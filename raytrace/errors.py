@@ -20,6 +20,7 @@ class UnsavedError(InputError):
 def suggest(unknown: str, known: Iterable[str]) -> str:
     """A remedy for a mistyped name: the nearest known one, or else all of them."""
     names = list(known)
-    if nearest := get_close_matches(unknown, names, n=1):
-        return f"Did you mean {nearest[0]}?"
+    by_lower_case = {name.lower(): name for name in names}
+    if nearest := get_close_matches(unknown[:200].lower(), by_lower_case, n=1):
+        return f"Did you mean {by_lower_case[nearest[0]]}?"
     return f"Use one of: {', '.join(names)}."

@@ -1,142 +1,285 @@
-"""Delimited text, read into named columns."""
+"""The one reader of tables: it finds the header, the units and the rows, and logs what it understood."""
 
-import codecs
-import csv
-import math
+import json
+import logging
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import zip_longest
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import dropwhile, zip_longest
 from pathlib import Path
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
 from raytrace.arrays import Array
 from raytrace.errors import InputError
+from raytrace.readers.cells import Row, read_cells
+from raytrace.readers.numerals import decimal_marks, is_number, number, unit_in
 
-_UNITS = {"", "m", "mm", "cm", "km", "ft", "um", "nm", "mrad", "rad", "deg"}
+log = logging.getLogger(__name__)
+
+Vocabulary = Mapping[str, Sequence[str]]
+"""The columns that a reader knows, each with its other spellings."""
+
+METRES = {"": 1.0, "m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "ft": 0.3048}
+
+_UNITS = {unit: unit for unit in (*METRES, "um", "nm", "mrad", "rad", "deg", "percent", "k", "c", "f")}
+_UNITS |= dict.fromkeys(("meter", "meters", "metre", "metres"), "m") | dict.fromkeys(("micron", "microns"), "um")
+_UNITS |= {"feet": "ft", "pct": "percent", "degrees": "deg", "kelvin": "k", "celsius": "c", "degc": "c", "1": ""}
+_UNITS |= {"fraction": "", "nanometers": "nm", "nanometres": "nm", "micrometers": "um", "micrometres": "um"}
+_SEARCHED_ROWS = 200
+_AS_TYPED = re.compile(r"[0-9eE.+\- ]*")
 
 
-def read_text(path: Path, *, lossy: bool = False) -> str:
-    """The text of a UTF-8 file, or of a UTF-16 one that is marked as such. `lossy` replaces what is neither."""
-    try:
-        raw = path.read_bytes()
-        marked_utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        return raw.decode("utf-16" if marked_utf16 else "utf-8-sig", "replace" if lossy else "strict")
-    except FileNotFoundError:
-        raise InputError(f"{path} does not exist. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}. Give a readable file.") from None
-    except UnicodeDecodeError:
-        raise InputError(f"{path} is not UTF-8 text. Save it as UTF-8.") from None
+class Source(NamedTuple):
+    """A file, the key that named it, and what the user said about it."""
+
+    path: Path
+    key: str = "file"
+    columns: Sequence[str] | None = None
+    scan: str | int | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+
+    def settling(self, **keys: Any) -> str:
+        """The remedy for something that the file leaves open."""
+        given = {key: value for key, value in list(self._asdict().items())[2:] if value is not None}
+        pairs = {"path": self.path.name} | given | keys
+        listed = ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in pairs.items())
+        return f"Say so, as in {self.key} = {{ {listed} }}"
+
+    def refuse_to_guess(self, likely: Sequence[str]) -> NoReturn:
+        raise InputError(
+            f"{self.path} has no header, so its columns and their units are not known. "
+            f"{self.settling(columns=likely)}; or add a header."
+        )
+
+
+class Heading(NamedTuple):
+    name: str
+    """The vocabulary's, if it has one."""
+    unit: str
+    typed: str
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """The cells of a file under its header, with their line numbers for error messages."""
+    source: Source
+    headings: Sequence[Heading]
+    rows: Sequence[Row]
+    titles: Sequence[str]
+    """The cells above the header."""
+    delimiter: str
+    is_named: bool
 
-    path: Path
-    header: Sequence[str]
-    rows: Sequence[tuple[int, Sequence[str]]]
+    @property
+    def path(self) -> Path:
+        return self.source.path
 
-    def column(self, *spellings: str) -> str:
-        """The one of these names that the header has; with none, the first, for an error to name."""
-        found = [name for name in spellings if name in self.header]
-        if len(found) > 1:
-            raise InputError(f"{self.path} has both {found[0]} and {found[1]}, which mean the same. Remove one.")
-        return found[0] if found else spellings[0]
+    def places(self, name: str) -> list[int]:
+        return [at for at, heading in enumerate(self.headings) if heading.name == name]
 
-    def has(self, column: str) -> bool:
+    def has(self, name: str) -> bool:
         """Whether the column is there and holds anything."""
-        return column in self.header and any(self.text(column))
+        return any(any(self._cells(at)) for at in self.places(name))
 
-    def text(self, column: str) -> list[str]:
-        if self.header.count(column) != 1:
-            count = "no" if column not in self.header else "more than one"
+    def text(self, name: str) -> list[str]:
+        return self._cells(self._place(name))
+
+    def unit(self, name: str) -> str:
+        """From the header, or else from the cells."""
+        heading, cells = self.headings[self._place(name)], self.text(name)
+        typed = set() if _AS_TYPED.fullmatch("".join(cells)) else {_unit(unit_in(cell)) for cell in cells if cell}
+        if len(units := {heading.unit or each for each in typed} | typed - {""}) > 1:
+            raise InputError(f"{self.path}: {heading.typed} mixes the units {sorted(units)}. Give all its rows in one.")
+        return units.pop() if units else heading.unit
+
+    def numbers(self, name: str, factors: Mapping[str, float] | None = None) -> Array:
+        """Times the factor for the column's unit. With no factors, any unit will do."""
+        cells, unit = self.text(name), self.unit(name)
+        if factors is not None and unit not in factors:
+            cause = f"is in {unit}, which is not known" if unit else "has no unit"
+            known = [each for each in factors if each]
             raise InputError(
-                f"{self.path} has {count} column {column}; its header reads {', '.join(self.header)}. "
-                f"Name exactly one column {column}."
+                f"{self.path}: {name} {cause}; it may be in {', '.join(known) or 'none'}. "
+                f"{self.renaming(name, '_'.join([name, *known[:1]]))}."
             )
-        position = self.header.index(column)
-        return [cells[position] if position < len(cells) else "" for _, cells in self.rows]
-
-    def numbers(self, column: str) -> Array:
-        cells = self.text(column)
-        values = np.array([_number(cell) for cell in cells])
-        for row in np.flatnonzero(~np.isfinite(values))[:1]:
+        values = self._parsed(cells)
+        for row in np.flatnonzero(~(np.abs(values) < 1e100))[:1]:
             raise InputError(
-                f"{self.path}, line {self.rows[row][0]}: {column} is {cells[row]!r}. "
-                "Give a finite number, with a point for decimals."
+                f"{self.where(row)}: {name} is {cells[row][:40]!r}. Give a finite number, or remove the row."
             )
-        return values
+        return values * (factors[unit] if factors else 1)
 
+    def where(self, row: Any) -> str:
+        return f"{self.path}, line {self.rows[row].line}"
 
-def read_sheet(path: Path, unnamed: Sequence[str] = ()) -> Sheet:
-    """Read a CSV file. `unnamed` names the columns of a file with no header and just that many."""
-    rows = delimited_rows(path, read_text(path))
-    if not rows:
-        raise InputError(f"{path} is empty. Give it a header and at least one row.")
-    first = rows[0][1]
-    if not all(math.isfinite(_number(cell)) for cell in first):
-        header, rows = [_column_name(cell) for cell in first], rows[1:]
-    elif len(first) == len(unnamed):
-        header = list(unnamed)
-    else:
-        raise InputError(f"{path} has {len(first)} columns and no header. Add a first line that names them.")
-    if rows and (units := _units_in(rows[0][1])):
-        rows = rows[1:]
-        header = [_with_unit(name, unit) for name, unit in zip_longest(header, units[: len(header)], fillvalue="")]
-    if not rows:
-        raise InputError(f"{path} has a header and no rows. Add at least one.")
-    for line, cells in rows:
-        if len(cells) > len(header):
+    def renaming(self, name: str, better: str) -> str:
+        names = [better if each.name == name else "_".join(filter(None, each[:2])) for each in self.headings]
+        return self.source.settling(columns=names)
+
+    def narrowed(self, places: Sequence[int]) -> "Sheet":
+        """Only those columns, and the rows that have anything in them."""
+        rows = [Row(row.line, [row.cells[at] if at < len(row.cells) else "" for at in places]) for row in self.rows]
+        return replace(
+            self, headings=[self.headings[at] for at in places], rows=[row for row in rows if any(row.cells)]
+        )
+
+    def tell(self, used: Sequence[str], *remarks: str) -> None:
+        """What `raytrace check` shows."""
+        read = [
+            f"{name} from {self.headings[self._place(name)].typed}"
+            + (f" in {unit}" if (unit := self.unit(name)) else "")
+            for name in used
+        ]
+        unread = [each.typed for each in self.headings if each.name not in used]
+        parts = [
+            f"{len(self.rows):,} rows, lines {self.rows[0].line} to {self.rows[-1].line}",
+            ", ".join(read),
+            *remarks,
+        ]
+        parts += ["decimal commas"] * (self._decimal == ",") + [f"not read: {', '.join(unread)}"] * bool(unread)
+        log.info("%s: %s.", self.path.name, "; ".join(parts))
+
+    def _place(self, name: str) -> int:
+        if len(places := self.places(name)) != 1:
+            cause = "more than one column" if places else "no column"
+            found = f"its header reads {', '.join(each.typed for each in self.headings)[:200]}"
             raise InputError(
-                f"{path}, line {line}: {len(cells)} values under {len(header)} columns. "
-                "Remove the extra ones, and use a point for decimals."
+                f"{self.path} has {cause} for {name}; {found if self.is_named else 'it has no header'}. "
+                f"Which is which? {self.source.settling(columns=['...', name, '...'])}, naming each in turn."
             )
-    return Sheet(path, header, rows)
+        return places[0]
+
+    def _cells(self, place: int) -> list[str]:
+        return [row.cells[place] if place < len(row.cells) else "" for row in self.rows]
+
+    def _parsed(self, cells: list[str]) -> Array:
+        if self._decimal == "." and _AS_TYPED.fullmatch("".join(cells)):
+            try:
+                return np.array(cells, float)
+            except ValueError:
+                pass
+        return np.array([number(cell, self._decimal) for cell in cells])
+
+    @cached_property
+    def _decimal(self) -> str:
+        places = [at for at, each in enumerate(self.headings) if each.name not in ("name", "id", "group")]
+        if self.source.decimal or not any("," in "".join(self._cells(at)) for at in places):
+            return self.source.decimal or "."
+        certain, doubtful = decimal_marks(cell for at in places for cell in self._cells(at))
+        if len(certain) > 1:
+            raise InputError(f"{self.path} has both {certain['.']} and {certain[',']}. Use one mark for decimals.")
+        if not certain and doubtful and self.delimiter != ";":
+            raise InputError(
+                f"{self.path}: in {doubtful}, the comma may mark decimals or thousands. "
+                f"{self.source.settling(decimal=',')}."
+            )
+        return next(iter(certain), "," if doubtful else ".")
 
 
-def delimited_rows(path: Path, text: str) -> list[tuple[int, list[str]]]:
-    """Each row that holds anything, with its line number.
+def read_sheet(source: Source, vocabulary: Vocabulary, guess: Callable[[Sequence[Row]], Sequence[str]]) -> Sheet:
+    """`guess` names the columns of a file that has no header, or refuses to."""
+    if source.scan is not None and "wavelength" not in vocabulary:
+        raise InputError(f"{source.key}.scan has no effect on a table that is not a spectrum. Remove it.")
+    rows, delimiter = read_cells(source.path, source.sheet, source.settling(sheet="..."))
+    spellings = {each.replace("_", ""): name for name, others in vocabulary.items() for each in (name, *others)}
+    at = _header_among(rows[:_SEARCHED_ROWS], spellings)
+    header, titles = (rows[at].cells if at is not None else []), (rows[at - 1].cells if at else [])
+    below = dropwhile(lambda row: not any(map(is_number, row.cells)), rows) if at is None else rows[at + 1 :]
+    rows = [row for row in below if not row.is_comment and row.cells != header]
+    units: Sequence[str] = []
+    while header and rows and _is_units_or_rule(rows[0].cells):
+        units, rows = rows[0].cells if any(map(_unit, rows[0].cells)) else units, rows[1:]
+    if not (rows := _without_footer(rows)):
+        raise InputError(f"{source.path} has no rows of numbers. Give it a header and at least one.")
+    headings = [
+        _heading(cell, unit, spellings) for cell, unit in zip_longest(header, units[: len(header)], fillvalue="")
+    ]
+    if source.columns is not None or not header:
+        names = guess(rows) if source.columns is None else source.columns
+        typed = [*header, *(f"column {place + 1}" for place in range(len(header), len(names)))]
+        named = [
+            _heading(name, "", spellings)._replace(typed=cell) for name, cell in zip_longest(names, typed, fillvalue="")
+        ]
+        # A name that is given with no unit keeps the header's.
+        headings = [
+            new._replace(unit=new.unit or old.unit)
+            for new, old in zip_longest(named, headings, fillvalue=Heading("", "", ""))
+        ]
+    for line, cells, _ in rows:
+        if len(cells) > len(headings):
+            raise InputError(
+                f"{source.path}, line {line}: {len(cells)} values under {len(headings)} columns. "
+                "Name every column; with decimal commas, separate the values by semicolons."
+            )
+    return Sheet(source, headings, rows, titles, delimiter, bool(header))
 
-    Above the header # starts a comment. Below, it must be followed by a space, or a name or #N/A would be lost.
-    """
-    lines = text.splitlines()
-    top = next((at for at, line in enumerate(lines) if line.strip()[:1] not in ("", "#")), len(lines))
-    lines = ["" if at < top or re.match(r"\s*#(\s|$)", line) else line for at, line in enumerate(lines)]
-    first = next((line for line in lines if line.strip()), "")
-    reader = csv.reader(lines, delimiter=max(",;\t", key=first.count), skipinitialspace=True)
-    rows = []
-    try:
-        for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            while cells and not cells[-1]:
-                cells.pop()
-            if cells:
-                rows.append((reader.line_num, cells))
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}. Save it as CSV.") from None
-    return rows
+
+def _header_among(rows: Sequence[Row], spellings: Mapping[str, str]) -> int | None:
+    """The row above the numbers with the most known names, or failing that the last one of text."""
+    known = set(spellings.values())
+    numeric = [at for at, row in enumerate(rows) if not row.is_comment and _is_data(row)]
+    # A title may hold two numbers, but a table's rows follow one another.
+    first = next((at for at in numeric if at + 1 in numeric), numeric[-1] if numeric else len(rows))
+    above = {at: row for at, row in enumerate(rows[:first]) if at not in numeric and len(row.cells) > 1}
+    scores = {at: sum(_heading(cell, "", spellings).name in known for cell in row.cells) for at, row in above.items()}
+    if named := [at for at in above if scores[at] > 1]:
+        return max(named, key=lambda at: (not above[at].is_comment, scores[at]))
+    texts = [at for at, row in above.items() if not row.is_comment and not any(map(is_number, row.cells))]
+    has_units = len(texts) > 1 and texts[-2] == texts[-1] - 1 and _is_units_or_rule(rows[texts[-1]].cells)
+    return texts[-2 if has_units else -1] if texts else None
 
 
-def _units_in(cells: Sequence[str]) -> list[str]:
-    """If the cells are a row of units, such as `[m],[m],[m]`, those units."""
-    units = [_column_name(cell) for cell in cells]
-    return units if set(units) <= _UNITS and any(units) else []
+def _is_units_or_rule(cells: Sequence[str]) -> bool:
+    """As `[m],[m],-`, `nm,W/m2/nm` or `-----`."""
+    marks = [cell for cell in cells if not re.fullmatch(r"[-=_:]*", cell)]
+    is_unit = [bool(_UNITS.get(_unit(cell)) or re.match(r"[(\[]|k?m?W\b|a\.?u\b", cell)) for cell in marks]
+    return all(known or (cell == "1" and any(is_unit)) for cell, known in zip(marks, is_unit, strict=True))
 
 
-def _with_unit(name: str, unit: str) -> str:
-    return name if not unit or name.endswith(f"_{unit}") else f"{name}_{unit}"
+def _without_footer(rows: list[Row]) -> list[Row]:
+    """Remarks under a table: lone pieces of text, or after an empty line anything that is not two numbers."""
+    end = len(rows)
+    while end and not _is_data(rows[end - 1]):
+        end -= 1
+    for at in range(end, len(rows)):
+        is_text = not any(map(is_number, rows[at].cells))
+        if is_text and end and rows[at].line > rows[at - 1].line + 1:
+            break
+        if not (is_text and len(rows[at].cells) == 1):
+            return rows
+    return rows[:end]
 
 
-def _column_name(cell: str) -> str:
-    """`Focal Length (m)` becomes `focal_length_m`."""
-    return re.sub(r"[\W_]+", "_", re.sub("[\u00b5\u03bc]", "u", cell.lower()).replace("%", " percent")).strip("_")
+def _is_data(row: Row) -> bool:
+    return sum(map(is_number, row.cells)) > 1
 
 
-def _number(cell: str) -> float:
-    try:
-        return float(cell)
-    except ValueError:
-        return math.nan
+def _words(text: str) -> list[str]:
+    text = unicodedata.normalize("NFKC", text).lower().replace("\u03bc", "u").replace("\u03bb", "lambda")
+    return re.findall(r"[^\W_]+", text.replace("%", " percent "))
+
+
+def _unit(text: str) -> str:
+    word = "_".join(_words(text))
+    return _UNITS.get(word, word)
+
+
+def _heading(cell: str, unit_below: str, spellings: Mapping[str, str]) -> Heading:
+    """`Focal Length (m)`, `focal_length_m` and `FocalLength / m` are all one; and so are `%T` and `T (%)`."""
+    text, bracketed = (
+        (match[1], match[2]) if (match := re.match(r"(.+?)[(\[](.*)[)\]]", cell[:200])) else (cell[:200], "")
+    )
+    words, unit = _words(text), _unit(bracketed or unit_below)
+    if len(words) > 1 and "".join(words) not in spellings:
+        if words[0] == "percent":
+            words, unit = words[1:], "percent"
+        elif words[-1] in _UNITS:
+            words, unit = words[: -2 if words[-2:-1] == ["in"] else -1], _UNITS[words[-1]] or unit
+    word = "".join(words)
+    return Heading(
+        spellings.get(word, word), unit or (word if word in ("nm", "um") else ""), cell or "an unnamed column"
+    )

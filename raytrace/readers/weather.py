@@ -12,7 +12,7 @@ from pvlib import iotools
 
 from raytrace.arrays import Array, Integers
 from raytrace.errors import InputError
-from raytrace.readers.tables import delimited_rows, read_text
+from raytrace.readers.cells import read_cells
 
 _BRIGHTEST_W_M2 = 1500
 """More than reaches the top of the atmosphere. EPW marks a missing value by 9999, and TMY3 by -9900."""
@@ -52,10 +52,9 @@ class _Rows(NamedTuple):
 
 
 def read_weather(path: Path) -> Weather:
-    # The place's name may be in any code page, and is not used.
-    rows = delimited_rows(path, read_text(path, lossy=True))
+    rows = [row.cells for row in read_cells(path).rows if not row.is_comment]
     # As plain as the parsers want it. A comma within a cell is a decimal one, or lies in that name.
-    lines = [",".join(cell.replace(",", ".").replace('"', "") for cell in cells).lower() for _, cells in rows]
+    lines = [",".join(cell.replace(",", ".").replace('"', "") for cell in cells).lower() for cells in rows]
     first, second, *_ = [*lines, "", ""]
     if first.startswith("location,"):
         kind, parse = "EPW", _epw

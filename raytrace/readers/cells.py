@@ -1,0 +1,156 @@
+"""A file's rows of cells: from delimited text, a workbook, or PerkinElmer's ASCII format."""
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from raytrace.errors import InputError, suggest
+from raytrace.readers.numerals import is_number
+from raytrace.readers.text import MOST_FILE_BYTES, decoded, read_bytes
+
+MOST_ROWS = 2_000_000
+MOST_COLUMNS = 1000
+
+_DELIMITERS = ("\t", ";", "|", ",", " ")
+_SAMPLED_LINES = 500
+_MOST_CELLS = 20_000_000
+_LONGEST_LINE = 1_000_000
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[str]
+    is_comment: bool = False
+    """Only comments above the table are kept, since one may be its header."""
+
+
+class Cells(NamedTuple):
+    rows: list[Row]
+    """Those that hold anything."""
+    delimiter: str
+    """Empty for a workbook."""
+
+
+def read_cells(path: Path, sheet: str | None = None, how_to_choose: str = "Keep only one") -> Cells:
+    raw = read_bytes(path)
+    if raw.startswith(b"PK\x03\x04"):
+        return Cells(_workbook_rows(raw, path, sheet, how_to_choose), "")
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path} is an old or a locked Excel file. Save it as .xlsx or CSV, with no password.")
+    if sheet is not None:
+        raise InputError(f"{path} is not a workbook, so it has no sheet {sheet!r}. Remove that key.")
+    text = decoded(raw, path)
+    if text.count("\n") > MOST_ROWS + 1000:
+        raise _too_large(path)
+    lines = _perkin_elmer(text.split("\n"))
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise _too_large(path)
+    if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
+        lines[0] = ""
+    top = next((at for at, line in enumerate(lines) if line.strip()[:1] not in ("", "#")), len(lines))
+    comments = [line.lstrip("# \t") for line in lines[:top]]
+    # Below the top, # must be followed by a space, or a name or #N/A would be lost.
+    lines = ["" if at < top or re.match(r"\s*#(\s|$)", line) else line for at, line in enumerate(lines)]
+    delimiter = declared[1] if declared and declared[1] in _DELIMITERS else _delimiter(lines)
+    try:
+        above = [row for at, line in enumerate(comments, 1) for row in _kept(_split([line], delimiter, at), path)]
+        below = _kept(_split(lines, delimiter), path)
+    except csv.Error as error:
+        raise InputError(f"{path} cannot be split into cells: {error}. Check its quotes, and save it as CSV.") from None
+    return Cells([row._replace(is_comment=True) for row in above] + below, delimiter)
+
+
+def _perkin_elmer(lines: list[str]) -> list[str]:
+    """Its units stand under #GR, and its readings under #DATA."""
+    marks = [line.strip() for line in lines[:500]]
+    if not (lines[0].startswith("PE ") and "#GR" in marks and "#DATA" in marks):
+        return lines
+    units, data = marks.index("#GR") + 1, marks.index("#DATA")
+    return [*[""] * data, "\t".join(marks[units : units + 2]), *lines[data + 1 :]]
+
+
+def _split(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]:
+    if delimiter == " ":
+        lines = (re.sub(r"\s+(?=[(\[])", "", line.replace("\t", " ").strip()) for line in lines)
+    reader, line = (
+        csv.reader((f"{line}\n" for line in lines), delimiter=delimiter, skipinitialspace=True, strict=False),
+        first,
+    )
+    for cells in reader:
+        if reader.line_num - line + first > 3:
+            raise csv.Error(f"a quote on line {line} is never closed")
+        yield Row(line, cells)
+        line = reader.line_num + first
+
+
+def _delimiter(lines: Sequence[str]) -> str:
+    """Of those that give most lines two numbers, the one that leaves the fewest cells of other kinds beside them."""
+    sample = list(islice(filter(str.strip, lines), _SAMPLED_LINES))
+    scores = {}
+    for delimiter in _DELIMITERS:
+        rows = [[cell.strip(' "\t') for cell in line[:2000].split(delimiter) if cell.strip()] for line in sample]
+        counts = [(sum(map(is_number, cells)), len(cells)) for cells in rows]
+        others = [cells - numbers for numbers, cells in counts if numbers > 1]
+        scores[delimiter] = len(others), sum(others) / max(len(others), 1)
+    most = max(rows for rows, _ in scores.values())
+    if not most:
+        return max(_DELIMITERS[:-1], key=lambda mark: (sum(mark in line for line in sample), mark == ","))
+    return min((mark for mark in scores if scores[mark][0] >= 0.8 * most), key=lambda mark: round(scores[mark][1]))
+
+
+def _kept(rows: Iterable[Row], path: Path) -> list[Row]:
+    kept, total = [], 0
+    for line, raw, _ in rows:
+        cells = [cell.strip() for cell in raw]
+        total += len(cells)
+        while cells and not cells[-1]:
+            cells.pop()
+        if len(cells) > MOST_COLUMNS or line > MOST_ROWS + 1000 or total > _MOST_CELLS:
+            raise _too_large(path)
+        if cells:
+            kept.append(Row(line, cells))
+    return kept
+
+
+def _too_large(path: Path) -> InputError:
+    return InputError(
+        f"{path} has over {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns or {_MOST_CELLS:,} cells. Thin it out."
+    )
+
+
+def _workbook_rows(raw: bytes, path: Path, name: str | None, how_to_choose: str) -> list[Row]:
+    import openpyxl
+
+    try:
+        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > 3 * MOST_FILE_BYTES:
+            raise InputError(f"{path} unpacks to over {3 * MOST_FILE_BYTES / 1e6:g} MB. Save the table alone, as CSV.")
+        with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which are not read.
+            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+            if name is not None and name not in book.sheetnames:
+                raise InputError(f"{path} has no sheet {name!r}. {suggest(name, book.sheetnames)}")
+            found = {}
+            for sheet in book.worksheets if name is None else [book[name]]:
+                sheet.reset_dimensions()  # Some programs state them wrongly.
+                values = enumerate(sheet.iter_rows(values_only=True), 1)
+                found[sheet.title] = _kept((Row(line, list(map(_text, row))) for line, row in values), path)
+    except InputError:
+        raise
+    except Exception as error:  # Those of zip, XML and openpyxl share no base class.
+        raise InputError(f"{path} is damaged, or is not an .xlsx workbook. Save it again, or as CSV.") from error
+    tables = [title for title, rows in found.items() if any(sum(map(is_number, row.cells)) > 1 for row in rows[:200])]
+    if len(tables) > 1:
+        raise InputError(f"{path} has tables on the sheets {', '.join(tables)}. {how_to_choose}.")
+    return found[tables[0]] if tables else next(iter(found.values()), [])
+
+
+def _text(value: object) -> str:
+    """An exponent keeps a true number from being taken for one in thousands."""
+    if isinstance(value, float):
+        return repr(value) + ("e0" if re.search(r"\.\d{3}$", repr(value)) else "")
+    return "" if value is None else str(value)
