@@ -128,7 +128,7 @@ def tilt(figure: Figure) -> Iterator[Row]:
         if hour == 12:
             most = swept.best("aperture")[0]
             yield "Best tilt for the aperture, 12:00 (Fig. 52)", f"{most.at.value:.2f} ± {most.at.stderr:.2f}°", "26.5"
-            yield "Power there", f"{most.power_w / 1e6:.2f} MW", "about 4.6"
+            yield "Power there", f"{most.value / 1e6:.2f} MW", "about 4.6"
         best = ", ".join(f"{each.at.value:.1f}" for each in swept.best("window_transmitted"))
         yield f"Best tilt behind cap 45, cap 60 and ellipsoid, {hour}:00 (Figs. 53, 54)", f"{best}°", theirs[hour]
 

@@ -15,10 +15,18 @@ __device__ inline float measure_flight_to_cylinder(const Ray& ray, const Apertur
     return within > 0.0f && distance > 0.0f && fabsf(p.y + distance * d.y) < cylinder.half_height ? distance : FAR;
 }
 
-__device__ inline void land_on_cylinder(const Ray& ray, float distance, const Grid& grid, Tally& tally) {
-    if (distance >= FAR) return tally.enter(Entry::SPILLAGE, ray.power);
-    const Vec3 hit = ray.point + distance * ray.direction;
-    const float row = hit.y * grid.rows_per_m + 0.5f * float(grid.rows);
+__device__ inline int unrolled_bin(Vec3 hit, const Grid& grid) {
+    return polar_bin(hit.y * grid.rows_per_m + 0.5f * float(grid.rows), -hit.z, hit.x, grid);
+}
+
+// Bring the ray to the side and map it, unless it is spilled.
+__device__ inline bool land_on_cylinder(Ray& ray, float distance, const Grid& grid, Tally& tally) {
+    if (distance >= FAR) {
+        tally.enter(Entry::SPILLAGE, ray.power);
+        return false;
+    }
+    ray.point = ray.point + distance * ray.direction;
     tally.enter(Entry::APERTURE, ray.power);
-    tally.deposit(grid.start + polar_bin(row, -hit.z, hit.x, grid), ray.power);
+    tally.deposit(grid.start + unrolled_bin(ray.point, grid), ray.power);
+    return true;
 }

@@ -42,10 +42,18 @@ __device__ inline float passing_share(Interface face, Vec3 stokes) {
     return fminf(fmaxf(0.5f * (face.s + face.p + (face.s - face.p) * stokes.x), 0.0f), 1.0f);
 }
 
-// The polarisation of the part that passes, or of the part that does not.
-__device__ inline Vec3 stokes_after(Interface face, Vec3 stokes, bool passes) {
-    const float s = passes ? face.s : 1.0f - face.s, p = passes ? face.p : 1.0f - face.p;
-    const float c = passes ? sqrtf(face.s * face.p) : face.in_phase, q = passes ? 0.0f : face.quadrature;
-    return (1.0f / fmaxf(0.5f * (s + p + (s - p) * stokes.x), 1e-12f)) *
-           Vec3{0.5f * (s - p + (s + p) * stokes.x), c * stokes.y + q * stokes.z, c * stokes.z - q * stokes.y};
+// Of the part that passes, or of the part that does not.
+__device__ inline Response response_of(Interface face, bool passes) {
+    return {passes ? face.s : 1.0f - face.s, passes ? face.p : 1.0f - face.p,
+            passes ? sqrtf(face.s * face.p) : face.in_phase, passes ? 0.0f : face.quadrature};
+}
+
+__device__ inline float share_of(Response part, Vec3 stokes) {
+    return 0.5f * (part.s + part.p + (part.s - part.p) * stokes.x);
+}
+
+__device__ inline Vec3 stokes_after(Response part, Vec3 stokes) {
+    const float c = part.in_phase, q = part.quadrature;
+    return (1.0f / fmaxf(share_of(part, stokes), 1e-12f)) * Vec3{0.5f * (part.s - part.p + (part.s + part.p) * stokes.x),
+                                                                 c * stokes.y + q * stokes.z, c * stokes.z - q * stokes.y};
 }

@@ -74,7 +74,7 @@ __device__ inline void cross_solid_window(Ray ray, Slot colour, const Window& wi
         }
         const bool passes = to_air != in_air;
         ray.direction = passes ? refracted : reflected;
-        light.stokes = stokes_after(face, light.stokes, passes);
+        light.stokes = stokes_after(response_of(face, passes), light.stokes);
         place = to_air ? int(Place::AIR) : leg.end;
         if (hits == MOST_HITS - 1) return tally.enter(Entry::TRUNCATED, power * share);
         if (!survives_roulette(share, luck)) return;

@@ -40,3 +40,7 @@ __device__ inline float turns_of(float x, float y) {
 __device__ inline int polar_bin(float ring, float x, float y, const Grid& grid) {
     return bin_at(ring, turns_of(x, y) * float(grid.columns), grid);
 }
+
+__device__ inline int disc_bin(Vec3 point, const Grid& grid) {
+    return polar_bin(sqrtf(point.x * point.x + point.y * point.y) * grid.rows_per_m, point.x, point.y, grid);
+}

@@ -2,14 +2,7 @@
 #pragma once
 #include "dome.cuh"
 #include "journal.cuh"
-
-__device__ inline Shares shares_at(const Shares* __restrict__ table, int angle_steps, int band, float cosine) {
-    const float steps = (1.0f - cosine) * float(angle_steps), beyond = steps - float(int(steps));
-    const Shares* node = table + band * (angle_steps + 2) + int(steps);
-    const Shares low = node[0], high = node[1];
-    return {low.reflected + beyond * (high.reflected - low.reflected),
-            low.absorbed + beyond * (high.absorbed - low.absorbed)};
-}
+#include "shares.cuh"
 
 __device__ inline void cross_thin_window(Ray ray, Slot colour, const Window& window, const Shares* __restrict__ table,
                                          const Random& random, Journal journal, Tally& tally) {

@@ -7,44 +7,44 @@
 #include "cylinder.cuh"
 #include "mirror.cuh"
 #include "occlusion.cuh"
+#include "receiver.cuh"
 #include "solid.cuh"
 #include "thin.cuh"
+#include "walk.cuh"
 
 constexpr unsigned WARP = 32;
 
-struct Tables {
-    Occluders occluders;
-    const float* __restrict__ sunshape;
-    const Slot* __restrict__ slots;
-    const Shares* __restrict__ shares;
-    const Glass* __restrict__ glass;
-};
-
 // A ray starts on `facet`, or as `saved`, or else in the beam.
-__device__ inline void trace_ray(const Setup& setup, const Panel* facet, const Saved* saved, Tables tables,
-                                 const Random& random, Journal journal, Tally& tally) {
+__device__ inline void trace_ray(const Setup& setup, const Panel* facet, const Saved* saved, const Tables& tables,
+                                 const Random& random, u64 index, Journal journal, Tally& tally) {
     constexpr bool is_cylinder = OUTLINE == Outline::CYLINDER;
     tally.enter(Entry::AVAILABLE, IS_REPLAY ? saved->power : 1.0f);
     Ray ray;
     float distance = 0.0f;
     if (HAS_FIELD) {
+        const Occluders occluders = {tables.panels, tables.occluders};
         Vec3 to_sun;
         ray = leave_mirror(*facet, setup.field, tables.sunshape, random, to_sun, tally);
-        if (is_shaded(ray, to_sun, *facet, tables.occluders, tally)) return;
+        if (is_shaded(ray, to_sun, *facet, occluders, tally)) return;
         dim(ray, facet->reflectance, Entry::MIRROR, tally);
         if (SPECULARITY_SHAPE != Shape::NONE) blur(ray, *facet, setup.field, random);
         distance = is_cylinder ? measure_flight_to_cylinder(ray, setup.aperture) : measure_flight(ray);
-        if (is_blocked(ray, distance, *facet, tables.occluders, tally)) return;
+        if (is_blocked(ray, distance, *facet, occluders, tally)) return;
         if (HAS_ATTENUATION) dim(ray, facet->air_transmittance, Entry::ATTENUATION, tally);
     } else {
         ray = IS_REPLAY ? Ray{saved->point, saved->direction, saved->power}
                         : leave_beam(setup.beam, setup.aperture, random);
     }
-    if (is_cylinder) return land_on_cylinder(ray, distance, setup.aperture_grid, tally);
-    if (!cross_aperture(ray, distance, setup.aperture, setup.aperture_grid, tally)) return;
-    if (!HAS_WINDOW && RECORDING == Recording::NOWHERE) return;
+    if (!(is_cylinder ? land_on_cylinder(ray, distance, setup.aperture_grid, tally)
+                      : cross_aperture(ray, distance, setup.aperture, setup.aperture_grid, tally)))
+        return;
+    if (HAS_RECEIVER) return meet_receiver(ray, setup.aperture, setup.receiver, tables.shares, tally);
+    if (!HAS_WINDOW && !IS_WALKED && RECORDING == Recording::NOWHERE) return;
+
     const Slot colour = IS_REPLAY ? Slot{saved->band, 1.0f} : choose_wavelength(tables.slots, random);
-    if (RECORDING == Recording::APERTURE)
+    if (IS_WALKED)
+        walk_sunlight(ray, colour, setup, tables, random, index, journal, tally);
+    else if (RECORDING == Recording::APERTURE)
         journal.write(ray.point, ray.direction, ray.power * colour.weight, colour.band);
     else if (IS_SOLID)
         cross_solid_window(ray, colour, setup.window, tables.glass, random, journal, tally);
@@ -53,13 +53,15 @@ __device__ inline void trace_ray(const Setup& setup, const Panel* facet, const S
 }
 
 // A warp takes a run of whole packets, so its threads share a facet, its occluders and one call of Philox.
-// Six blocks on a multiprocessor leave a thread 80 registers, and four leave it 128.
-extern "C" __launch_bounds__(BLOCK_THREADS, IS_SOLID ? 4 : 6) __global__ void trace_rays(
+// Six blocks on a multiprocessor leave a thread 80 registers, four leave it 128, and three 168.
+extern "C" __launch_bounds__(BLOCK_THREADS, IS_WALKED ? 3 : IS_SOLID ? 4 : 6) __global__ void trace_rays(
     const Setup setup, const Batch batch, const Panel* __restrict__ panels, const int* __restrict__ occluders,
     const float* __restrict__ sunshape, const Slot* __restrict__ slots, const Shares* __restrict__ shares,
-    const Glass* __restrict__ glass, const Saved* __restrict__ saved, Saved* journal, u64* journal_count,
-    u64* replicas, int replica_count, int tally_size) {
-    const Tables tables = {{panels, occluders}, sunshape, slots, shares, glass};
+    const Glass* __restrict__ glass, const Edge* __restrict__ edges, const Matter* __restrict__ matter,
+    const Film* __restrict__ films, const Emitter* __restrict__ emitters, const Choice* __restrict__ choices,
+    const Saved* __restrict__ saved, Saved* journal, u64* journal_count, u64* replicas, int replica_count,
+    int tally_size) {
+    const Tables tables = {panels, occluders, sunshape, slots, shares, glass, edges, matter, films, emitters, choices};
     const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
     const unsigned warp = thread / WARP, warps = gridDim.x * blockDim.x / WARP;
     const u64 first_packet = batch.first_ray / PACKET_RAYS;
@@ -75,10 +77,20 @@ extern "C" __launch_bounds__(BLOCK_THREADS, IS_SOLID ? 4 : 6) __global__ void tr
         for (random.ray = thread % WARP; random.ray < PACKET_RAYS; random.ray += WARP) {
             const u64 index = packet * PACKET_RAYS + random.ray;
             if (index >= batch.first_ray && index < batch.end_ray)
-                trace_ray(setup, facet, IS_REPLAY ? saved + unsigned(index) : nullptr, tables, random,
+                trace_ray(setup, facet, IS_REPLAY ? saved + unsigned(index) : nullptr, tables, random, index,
                           {journal, journal_count, batch.room}, tally);
         }
         tally.flush(HAS_FIELD ? facet->ledger_start : 0);
+        if (!GLOWS) continue;
+
+        Random glow(setup.infrared.key, packet);
+        Tally heat(tally.sums + setup.infrared.start);
+#pragma unroll 1
+        for (glow.ray = thread % WARP; glow.ray < PACKET_RAYS; glow.ray += WARP) {
+            const u64 index = packet * PACKET_RAYS + glow.ray;
+            if (index >= batch.first_ray && index < batch.end_ray) walk_infrared(setup, tables, glow, index, heat);
+        }
+        heat.flush(0);
     }
 }
 

@@ -1,66 +1,75 @@
 """The spectrum and the glass, as the tables that the kernels read."""
 
-import pickle
-from functools import lru_cache
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
+from raytrace.caching import remembered
 from raytrace.engine.layout import GLASS, PACKET_RAYS, SHARES, SLOT, SPECTRUM_SLOTS, fill
 from raytrace.optics.materials import refractive_index
-from raytrace.optics.slab import slab
-from raytrace.optics.spectra import shares_between
+from raytrace.optics.pane import Pane
+from raytrace.optics.spectra import shares_between, within_bands
 
 # 2 nm wide across the ultraviolet edge of glass, 10 nm to 4 um, 50 nm to 10 um, and 0.5 um to 50.
 _EDGES_UM = np.r_[100:280:2, 280:4000:10, 4000:10_000:50, 10_000:50_001:500] / 1000
-_SAMPLES_PER_BAND = 4
 _FEWEST_ANGLE_STEPS = 128
 _TABLE_ENTRIES = 2**15
 """About what stays in a core's cache. A narrow spectrum spends them on finer angles."""
 
 
-class Bands(NamedTuple):
+class Samples(NamedTuple):
+    """Bands of wavelength; and by [band, sample], wavelengths within each, with weights that add up to 1."""
+
     edges_um: Array
     wavelengths_um: Array
-    """The mean of each band's sunlight."""
+    weights: Array
+
+    @property
+    def angle_steps(self) -> int:
+        return max(_TABLE_ENTRIES // len(self.weights), _FEWEST_ANGLE_STEPS) if len(self.weights) else 0
+
+    def mean(self, values: Array) -> Array:
+        """From [band, sample, ...] to [band, ...]."""
+        return np.asarray(np.einsum("bs,bs...->b...", self.weights, values))
+
+    def tabulate(self, shares: Callable[[Array, Array], tuple[Array, ...]]) -> NDArray[np.void]:
+        """By [band, step], from what gives the reflected and absorbed shares for wavelengths and cosines."""
+        reflected, absorbed = map(self.mean, shares(self.wavelengths_um[..., None], cosines_at(self.angle_steps))[:2])
+        table = np.zeros(absorbed.shape, SHARES)
+        fill(table, reflected=reflected, absorbed=absorbed)
+        return table
+
+
+class Bands(NamedTuple):
+    samples: Samples
     glass: NDArray[np.void]
     slots: NDArray[np.void]
-    angle_steps: int
     shares: NDArray[np.void]
-    """For each band and then each angle: the slab's shares, averaged over the band's sunlight."""
+    """The window's, from the front, averaged over each band's sunlight."""
 
 
-NO_BANDS = Bands(np.zeros(0), np.zeros(0), np.zeros(0, GLASS), np.zeros(0, SLOT), 0, np.zeros(0, SHARES))
+NO_BANDS = Bands(
+    Samples(np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1))), np.zeros(0, GLASS), np.zeros(0, SLOT), np.zeros(0, SHARES)
+)
 
 
-def tabulate_bands(spectrum: Table, material: Table, thickness_mm: float) -> Bands:
-    """The last answer is kept: it costs as much as a small trace, and a study asks for it again and again."""
-    return _remembered(pickle.dumps((spectrum, material, thickness_mm)))
+def cosines_at(steps: int) -> Array:
+    """Of a table's nodes, from normal incidence to one step past grazing."""
+    return np.maximum(1 - np.arange(steps + 2) / steps, 0)
 
 
-@lru_cache(maxsize=1)
-def _remembered(arguments: bytes) -> Bands:
-    return _tabulate(*pickle.loads(arguments))
-
-
-def _tabulate(spectrum: Table, material: Table, thickness_mm: float) -> Bands:
-    edges_um, wavelength_um, power = _sample(spectrum)
-    steps = max(_TABLE_ENTRIES // len(power), _FEWEST_ANGLE_STEPS)
-    cosines = np.maximum(1 - np.arange(steps + 2) / steps, 0)
-    index = refractive_index(material, wavelength_um)
-    shares = slab(cosines, index[..., None], wavelength_um[..., None], thickness_mm)
-    band_power = power.sum(axis=1)
-    within_band = power / np.where(band_power > 0, band_power, 1)[:, None]
-    reflected, absorbed = (np.einsum("bs,bsa->ba", within_band, share) for share in shares[:2])
-    table = np.zeros(reflected.size, SHARES)
-    fill(table, reflected=reflected.ravel(), absorbed=absorbed.ravel())
-    mean_um = np.where(band_power > 0, np.sum(within_band * wavelength_um, axis=1), wavelength_um[:, 0])
-    glass = _glass(
-        index, wavelength_um, np.where(band_power[:, None] > 0, within_band, 1 / power.shape[1]), thickness_mm
-    )
-    return Bands(edges_um, mean_um, glass, _deal_slots(band_power, absorbed[:, 0]), steps, table)
+@remembered
+def tabulate_bands(spectrum: Table, pane: Pane, breaks_um: Array) -> Bands:
+    edges_um, wavelength_um, power = _sample(spectrum, breaks_um)
+    band_power = power.sum(axis=1, keepdims=True)
+    weights = np.where(band_power > 0, power / np.where(band_power > 0, band_power, 1), 1 / power.shape[1])
+    samples = Samples(edges_um, wavelength_um, weights)
+    shares = samples.tabulate(pane.shares)
+    glass = _glass(refractive_index(pane.glass, wavelength_um), wavelength_um, weights, pane.thickness_mm)
+    return Bands(samples, glass, _deal_slots(band_power[:, 0], shares["absorbed"][:, 0].astype(float)), shares)
 
 
 def _glass(
@@ -77,20 +86,14 @@ def _glass(
     return glass
 
 
-def _sample(spectrum: Table) -> tuple[Array, Array, Array]:
+def _sample(spectrum: Table, breaks_um: Array) -> tuple[Array, Array, Array]:
     """Edges of the bands that the spectrum reaches; wavelengths within each, and their shares of its power."""
     known = spectrum["wavelength_um"]
     if len(known) == 1:
         return np.repeat(known, 2), known.reshape(1, 1), np.ones((1, 1))
-    inner = _EDGES_UM[(known[0] < _EDGES_UM) & (known[-1] > _EDGES_UM)]
-    edges_um = np.concatenate([known[:1], inner, known[-1:]])
-    fine = np.append(np.linspace(edges_um[:-1], edges_um[1:], _SAMPLES_PER_BAND, endpoint=False).T, known[-1])
-    by_band = (-1, _SAMPLES_PER_BAND)
-    return (
-        edges_um,
-        ((fine[:-1] + fine[1:]) / 2).reshape(by_band),
-        shares_between(spectrum, fine).reshape(by_band),
-    )
+    edges_um = np.unique(np.r_[_EDGES_UM, breaks_um].clip(known[0], known[-1]))
+    fine, wavelength_um = within_bands(edges_um)
+    return edges_um, wavelength_um, shares_between(spectrum, fine).reshape(wavelength_um.shape)
 
 
 def _deal_slots(power: Array, absorptance: Array) -> NDArray[np.void]:

@@ -13,16 +13,20 @@ from raytrace.engine.cluster import Cluster
 from raytrace.engine.compiling import announcing_compilation
 from raytrace.engine.hardware import Hardware
 from raytrace.engine.options import Options, Progress, understood
-from raytrace.engine.plan import Plan, make_plan
+from raytrace.engine.pilot import settled_plan
+from raytrace.engine.plan import Plan
 from raytrace.engine.pool import Tick, no_tick, on_threads
 from raytrace.engine.sums import Sums
 from raytrace.engine.target import Target
 from raytrace.heliostats.notes import notes_on
+from raytrace.results.balance import notes_on_truncation
 from raytrace.results.continuity import joined_names, require_resumable
 from raytrace.results.hdf5 import load_result
 from raytrace.results.result import Result, notes_on_stop
 from raytrace.scene.loading import Scene
 from raytrace.scene.settings import FEWEST_RAYS
+from raytrace.thermal.emission import with_emission
+from raytrace.thermal.window import with_window_heat
 
 log = logging.getLogger(__name__)
 
@@ -63,7 +67,7 @@ class Tracing:
     ) -> None:
         self._scene, self._earlier, self._progress = scene, earlier, progress
         with announcing_compilation():
-            self._plan = plan = make_plan(scene)
+            self._plan = plan = settled_plan(scene)
             self._target = Target(scene.run, plan) if scene.run.target_error else None
             self._backend = Cluster(plan, hardware) if hardware.client else choose_backend(plan, hardware)
             self._sums = Sums(plan)
@@ -87,7 +91,7 @@ class Tracing:
         self._report()
         if not self._is_on_target():
             run(self._plan, self._backend, self._budget, self._sums, tick, is_enough)
-        for note in self._notes_on_target():
+        for note in (*notes_on_truncation(self._sums.readings()), *self._notes_on_target()):
             log.warning(note)
         return "target_error" if self._is_on_target() else "rays"
 
@@ -96,9 +100,11 @@ class Tracing:
 
     def result(self, stopped_by: str) -> Result:
         sums, at = self._sums, self._sums.moments.at
+        readings, temperature = with_window_heat(self._scene, with_emission(self._scene, sums.readings()))
         return Result(
             scene=self._scene,
-            **sums.readings()._asdict(),
+            **readings._asdict(),
+            temperature=temperature,
             heliostats=sums.parts.heliostats(),
             groups=sums.parts.groups(),
             slices=sums.slices(),
@@ -111,6 +117,7 @@ class Tracing:
             trace_seconds=self._seconds,
             notes=(
                 *self._notes,
+                *notes_on_truncation(readings),
                 *(self._notes_on_target() if stopped_by in ("rays", "target_error") else ()),
                 *notes_on_stop(stopped_by, f"{at.rays:,} rays", at.batches),
             ),
@@ -124,7 +131,7 @@ class Tracing:
         return self._target.notes(self._sums.moments) if self._target and self.has_result() else []
 
     def _report(self) -> None:
-        if self._progress and self._plan.power_w:
+        if self._progress and not self._plan.is_dark:
             moments = self._sums.moments
             needed = self._target.rays_needed(moments) if self._target and self.has_result() else self._budget
             self._progress(moments.at.rays, min(needed, self._budget))
@@ -140,7 +147,7 @@ def run(
     fewest_batches: int = FEWEST_RAYS,
 ) -> Sums:
     """Add the rest of a budget to `sums`, batch by batch. A source with no power needs no rays."""
-    if plan.power_w == 0:
+    if plan.is_dark:
         return sums
     spans = plan.spans(rays, fewest_batches, sums.moments.at)
     tallies: Iterator[tuple[Span, Integers]]

@@ -7,7 +7,9 @@ import numpy as np
 from raytrace.arrays import Array
 from raytrace.engine.layout import GRID, new
 from raytrace.scene.dome import Dome
-from raytrace.scene.loading import Scene
+from raytrace.scene.hollow import Hollow
+from raytrace.scene.maps import ApertureMap
+from raytrace.scene.receiver import Aperture
 
 
 class Grid(NamedTuple):
@@ -16,9 +18,8 @@ class Grid(NamedTuple):
     edges: dict[str, Array]
 
 
-def aperture_grid(scene: Scene) -> Grid:
+def aperture_grid(wanted: ApertureMap, aperture: Aperture) -> Grid:
     """By default polar on a round aperture and Cartesian on a rectangle, and just covering it."""
-    wanted, aperture = scene.maps.aperture, scene.aperture
     if aperture.radius_m is not None and aperture.height_m is not None:
         return _unrolled(aperture.radius_m, aperture.height_m, wanted.bins)
     if aperture.size_m is not None:
@@ -36,6 +37,22 @@ def aperture_grid(scene: Scene) -> Grid:
 def window_grid(dome: Dome, bins: tuple[int, int]) -> Grid:
     radius_m, depth_m, ring_areas = dome.rings(bins[0])
     return _polar({"radius": radius_m, "depth": depth_m}, ring_areas, dome.rim_chord, bins[1])
+
+
+def wall_grid(hollow: Hollow, bins: tuple[int, int]) -> Grid:
+    """From the far pole to the mouth. The kernels find a ring by its part of the wall, not by `rows_per_m`."""
+    radius_m, depth_m, ring_areas = hollow.wall_rings(hollow.ring_counts(bins[0]))
+    return _polar({"radius": radius_m, "depth": depth_m}, ring_areas, np.inf, bins[1])
+
+
+def mirror_grid(radius_m: Array, z_m: Array, bins: tuple[int, int]) -> Grid:
+    """On a secondary with those edges, at even steps of z from the aperture to the inlet."""
+    depth_m = np.linspace(0, z_m[0], bins[0] + 1)
+    fine_z = np.union1d(z_m, depth_m)
+    fine_radius = np.interp(fine_z, z_m, radius_m)
+    pieces = np.pi * (fine_radius[1:] + fine_radius[:-1]) * np.hypot(np.diff(fine_radius), np.diff(fine_z))
+    ring_areas = -np.diff(np.interp(depth_m, fine_z, np.r_[0, np.cumsum(pieces)]))
+    return _polar({"radius": np.interp(depth_m, z_m, radius_m), "depth": depth_m}, ring_areas, -z_m[0], bins[1])
 
 
 def _polar(ring_edges: dict[str, Array], ring_areas: Array, reach_m: float, sectors: int) -> Grid:

@@ -30,6 +30,12 @@ ROULETTE_SHARE = 1 / 4
 """A ray reflected down to less than this share of itself plays roulette."""
 MOST_HITS = 256
 """After so many hits on the window, what is left of a ray is `truncated`."""
+MOST_EVENTS = 4096
+"""The same for a walk, which counts every surface and every collision."""
+
+FILM_STEPS = 128
+"""In the cosine of incidence, on a coated face of a solid window."""
+
 GOLDEN_BITS = 0x61C88647
 """Added to a random word at each hit, it gives a new one that is as uniform."""
 BLOCK_THREADS = 128
@@ -47,11 +53,16 @@ CONSTANTS = (
     "INCIDENCE_BINS",
     "ROULETTE_SHARE",
     "MOST_HITS",
+    "MOST_EVENTS",
+    "FILM_STEPS",
 )
 
 
 class Entry(IntEnum):
-    """The ledger, which is the start of a tally."""
+    """The ledger, which is the start of a tally. The infrared has a tally of its own, with another.
+
+    engine/ledgers.py gives the names that users see.
+    """
 
     AVAILABLE = 0
     COSINE = 1
@@ -66,6 +77,16 @@ class Entry(IntEnum):
     SEAL = 10
     WINDOW_TRANSMITTED = 11
     TRUNCATED = 12
+    SECONDARY_ABSORBED = 13
+    SECONDARY_REJECTED = 14
+    CONCENTRATED = 15
+    WALL_ABSORBED = 16
+    PARTICLE_ABSORBED = 17
+    RECEIVER_REFLECTED = 18
+    WALL_EMITTED = 19
+    PARTICLE_EMITTED = 20
+    WINDOW_EMITTED = 21
+    SURROUNDINGS_EMITTED = 22
 
 
 FIELD_ENTRIES = Entry.APERTURE + 1
@@ -112,12 +133,45 @@ class Outline(IntEnum):
 
 
 class Place(IntEnum):
-    """Where a ray is, in a solid window."""
+    """Where a ray is. AIR lies between the aperture and the window; FRONT and BACK are in the glass, at that face."""
 
     AIR = 0
     FRONT = 1
     BACK = 2
     SEAL = 3
+    SECONDARY = 4
+    CAVITY = 5
+    GONE = 6
+
+
+class Reach(IntEnum):
+    """How far in sunlight has been; or where infrared started."""
+
+    OUTSIDE = 0
+    APERTURE = 1
+    WINDOW = 2
+    CAVITY = 3
+
+
+class Part(IntEnum):
+    """Of a receiver. The first three are the cavity's wall."""
+
+    BACK = 0
+    SIDE = 1
+    FRONT = 2
+    MOUTH = 3
+    MEDIUM = 4
+    WINDOW_FRONT = 5
+    WINDOW_BACK = 6
+
+
+class Surface(IntEnum):
+    """Each has a block of a walk's Shares. What a wall neither mirrors nor absorbs, it scatters."""
+
+    WINDOW_FRONT = 0
+    WINDOW_BACK = 1
+    WALL = 2
+    MIRROR = 3
 
 
 class Recording(IntEnum):
@@ -128,7 +182,7 @@ class Recording(IntEnum):
     WINDOW = 2
 
 
-ENUMS = (Entry, Purpose, Shape, Outline, Place, Recording)
+ENUMS = (Entry, Purpose, Shape, Outline, Place, Reach, Part, Surface, Recording)
 
 VEC3 = _struct("Vec3", x="f4", y="f4", z="f4")
 FRAME = _struct("Frame", x=VEC3, y=VEC3, z=VEC3)
@@ -200,6 +254,64 @@ GLASS = _struct("Glass", permittivity="f4", loss="f4", inverse="f4", absorption_
 # A ray as it is recorded, and replayed. Ray i of a replay is row i mod 2^32 of its batch's rays.
 SAVED = _struct("Saved", point=VEC3, direction=VEC3, power="f4", band="i4")
 
+# An exposed receiver. Its map holds pairs: absorbed, and that less what a grey `reference` would take.
+RECEIVER = _struct("Receiver", grid=GRID, angle_steps="i4", reference="f4")
+
+# Between two edges lies one conical ring of a secondary. They run from its inlet to the aperture.
+EDGE = _struct("Edge", radius="f4", z="f4")
+SECONDARY = _struct("Secondary", edges="i4", length="f4", aperture_grid=GRID)
+
+# See scene/hollow.py. `rings` and `rings_per_m` are for the wall's back, side and front. A cell is [layer, bin].
+CAVITY = _struct(
+    "Cavity",
+    is_sphere="i4",
+    radius="f4",
+    mouth_radius="f4",
+    mouth_z="f4",
+    end_z="f4",
+    gap=VEC3,
+    wall=GRID,
+    rings=VEC3,
+    rings_per_m=VEC3,
+    cells=GRID,
+    layers="i4",
+    layers_per_m="f4",
+)
+
+# For each band: the medium.
+MATTER = _struct("Matter", extinction_per_m="f4", albedo="f4", asymmetry="f4")
+
+# What becomes of s and of p, and s's amplitude times the conjugate of p's.
+RESPONSE = _struct("Response", s="f4", p="f4", in_phase="f4", quadrature="f4")
+
+# By [face, approach, band, step]. The approaches are: from the air, by the cosine there; from the glass, by the cosine
+# that it would have in the air; and beyond the critical angle, by the cosine in the glass over the critical one.
+FILM = _struct("Film", reflected=RESPONSE, passed=RESPONSE)
+
+# Sunlight or infrared, in a walk. Its Shares are by [Surface, band, step]. Its own tally begins at `start`, and its
+# other starts count from there. The infrared's map on the window has four to a bin: all, front, back, and its own.
+LIGHT = _struct(
+    "Light",
+    key="u8",
+    start="i4",
+    bands="i4",
+    angle_steps="i4",
+    first_shares="i4",
+    first_matter="i4",
+    window_start="i4",
+    spectrum_start="i4",
+    mirror=GRID,
+    cavity=CAVITY,
+)
+
+# A ring that emits. Its power is even from `first` to `last` in: the squared distance from the middle, for the back,
+# the front and the mouth; z, for the side and the medium; the dome's fall, for the window.
+# `size` is the radius that bounds the medium, or the longest gradient of the dome.
+EMITTER = _struct("Emitter", part="i4", first="f4", last="f4", size="f4")
+
+# A random word takes the first that it does not exceed. `weight` times the emittance is the ray's power.
+CHOICE = _struct("Choice", upto="u4", emitter="i4", band="i4", weight="f4")
+
 SETUP = _struct(
     "Setup",
     seed="u8",
@@ -207,12 +319,23 @@ SETUP = _struct(
     is_replay="i4",
     has_window="i4",
     is_solid="i4",
+    has_receiver="i4",
+    is_walked="i4",
+    has_secondary="i4",
+    has_cavity="i4",
+    front_is_coated="i4",
+    back_is_coated="i4",
+    choices="i4",
     recording="i4",
     field=FIELD,
     beam=BEAM,
     aperture=APERTURE,
     aperture_grid=GRID,
     window=WINDOW,
+    receiver=RECEIVER,
+    secondary=SECONDARY,
+    sunlight=LIGHT,
+    infrared=LIGHT,
 )
 
 # Rays [first_ray, end_ray). Packet p starts on the facet at deal_start + p deal_step, in 2^-64 of the field.

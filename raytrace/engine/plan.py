@@ -1,6 +1,6 @@
 """A Scene compiled into flat arrays: all that can be worked out once, for both backends."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
@@ -8,35 +8,45 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.arrays import Array, Integers
-from raytrace.engine.bands import NO_BANDS, Bands, tabulate_bands
+from raytrace.arrays import Array, Integers, Table
+from raytrace.caching import remembered
+from raytrace.engine.bands import NO_BANDS, Bands, cosines_at, tabulate_bands
 from raytrace.engine.batches import START, Position, Span, cut, deal
-from raytrace.engine.grids import Grid, aperture_grid, window_grid
+from raytrace.engine.grids import aperture_grid, window_grid
 from raytrace.engine.layout import (
     APERTURE,
     FIELD_ENTRIES,
     INCIDENCE_BINS,
+    RECEIVER,
     SAVED,
     SETUP,
+    SHARES,
     SLOT,
     WINDOW,
-    Entry,
     Outline,
     Recording,
     fill,
     new,
 )
+from raytrace.engine.ledgers import solar_entries, thermal_entries
 from raytrace.engine.replay import Replay
 from raytrace.engine.sources import Source, beam_source, field_source
+from raytrace.engine.space import Binned, TallySpace
+from raytrace.engine.walks import Walk, breaks_in, prepare_walk
 from raytrace.heliostats.groups import groups_of
 from raytrace.heliostats.layout import Heliostats, heliostats_of
+from raytrace.optics.coatings import solar_absorptance
 from raytrace.optics.materials import constant_material
-from raytrace.scene.loading import Scene, saved_rays_of, tables_of
-from raytrace.scene.settings import FEWEST_RAYS
+from raytrace.optics.pane import Pane
+from raytrace.scene.loading import Scene, pane_of, saved_rays_of, tables_of
+from raytrace.scene.maps import ApertureMap
+from raytrace.scene.receiver import Aperture
+from raytrace.scene.settings import FEWEST_RAYS, entrance_of, glows
 from raytrace.scene.shell import shell_of
 
 _NO_RAYS = np.zeros(0, SAVED)
-_CLEAR_AIR = constant_material(1, 0)
+_CLEAR_AIR = Pane(constant_material(1, 0), 1)
+_RECEIVER_STEPS = 256
 
 
 class Tables(NamedTuple):
@@ -48,15 +58,11 @@ class Tables(NamedTuple):
     slots: NDArray[np.void]
     shares: NDArray[np.void]
     glass: NDArray[np.void]
-
-
-class Binned(NamedTuple):
-    """Where a map or a histogram lies in a tally, and what its bins are."""
-
-    place: slice
-    edges: dict[str, Array]
-    size: Array | None = None
-    """Each bin's area, or with a third axis its volume. None for a histogram."""
+    edges: NDArray[np.void]
+    matter: NDArray[np.void]
+    films: NDArray[np.void]
+    emitters: NDArray[np.void]
+    choices: NDArray[np.void]
 
 
 @dataclass(frozen=True)
@@ -66,7 +72,11 @@ class Plan:
     tally_size: int
     power_w: float
     """What all the rays share between them."""
-    entries: tuple[Entry, ...]
+    infrared_w: float
+    """The same for the infrared's rays, of which there are as many."""
+    entries: Mapping[str, int]
+    thermal_entries: Mapping[str, int]
+    """Each ledger's places in a tally."""
     binned: dict[str, Binned]
     wavelengths_um: Array
     """Of each band."""
@@ -83,6 +93,19 @@ class Plan:
     @property
     def facet_count(self) -> int:
         return int(self.setup["field"]["facet_count"])
+
+    @property
+    def all_entries(self) -> dict[str, int]:
+        return {**self.entries, **{f"thermal_{name}": at for name, at in self.thermal_entries.items()}}
+
+    @property
+    def is_dark(self) -> bool:
+        return self.power_w == self.infrared_w == 0
+
+    def watts(self) -> Array:
+        """What all the rays together are worth, at each place before the heliostats' ledgers."""
+        is_infrared = np.arange(self.ledgers_start) >= min(self.thermal_entries.values(), default=self.ledgers_start)
+        return np.where(is_infrared, self.infrared_w, self.power_w)
 
     def spans(self, rays: int, fewest: int = FEWEST_RAYS, at: Position = START) -> Iterator[Span]:
         return islice(self.replay.spans(), at.batches, None) if self.replay else cut(rays, self.facet_count, fewest, at)
@@ -105,35 +128,23 @@ class Plan:
         return tally
 
 
-class _TallySpace:
-    """Hands out places in a tally, after the ledger's."""
-
-    def __init__(self) -> None:
-        self.size = len(Entry)
-        self.binned: dict[str, Binned] = {}
-
-    def add(self, *names: str, bins: int, edges: dict[str, Array], size: Array | None = None) -> int:
-        """Several names are interleaved, so that one deposit touches one cache line. Returns the start."""
-        start, self.size = self.size, self.size + bins * len(names)
-        for offset, name in enumerate(names):
-            self.binned[name] = Binned(slice(start + offset, self.size, len(names)), edges, size)
-        return start
-
-    def add_map(self, *names: str, grid: Grid) -> Any:
-        """Returns the grid's record, told where it starts."""
-        fill(
-            grid.record,
-            start=self.add(*names, bins=grid.area_m2.size, edges=grid.edges, size=grid.area_m2),
-        )
-        return grid.record
-
-
-def make_plan(scene: Scene, recording: Recording = Recording.NOWHERE) -> Plan:
-    space, bands = _TallySpace(), _bands(scene, recording)
-    setup = new(SETUP, seed=scene.run.seed, aperture=_aperture(scene), recording=recording)
-    fill(setup, aperture_grid=space.add_map("aperture", grid=aperture_grid(scene)))
+def make_plan(scene: Scene, recording: Recording = Recording.NOWHERE, window_glow: Array | None = None) -> Plan:
+    """`window_glow` is for a window whose temperature has been worked out: see `emitters_of`."""
+    is_walked, entrance = _is_walked(scene, recording), entrance_of(scene)
+    space, bands = TallySpace(), _bands(scene, needs_wavelengths=is_walked or bool(recording))
+    setup = new(SETUP, seed=scene.run.seed, aperture=_aperture(entrance), recording=recording, is_walked=is_walked)
+    first_map = "secondary_inlet" if scene.secondary else "aperture"
+    fill(setup, aperture_grid=space.add_map(first_map, grid=aperture_grid(scene.maps.aperture, entrance)))
+    walk, shares = Walk(), bands.shares.ravel()
     if scene.window is not None:
         fill(setup, has_window=True, is_solid=scene.window.model == "solid", window=_window(scene, bands, space))
+    if scene.receiver is not None:
+        shares = _receiver_shares(*(tables_of(scene)[name] for name in ("receiver.coating", "sun.spectrum")))
+        fill(setup, has_receiver=True, receiver=_receiver(scene, space))
+    if is_walked:
+        walk = prepare_walk(scene, bands, setup, space, window_glow)
+        shares = walk.shares
+
     heliostats, groups, replay, slots = None, {}, None, bands.slots
     if scene.beam is None:
         heliostats = heliostats_of(scene)
@@ -141,21 +152,24 @@ def make_plan(scene: Scene, recording: Recording = Recording.NOWHERE) -> Plan:
         source = field_source(scene, heliostats, space.size)
         fill(setup, has_field=True, field=source.record)
     elif scene.beam.file is None:
-        source = beam_source(scene.beam, scene.aperture)
+        source = beam_source(scene.beam, entrance)
         fill(setup, beam=source.record)
     else:
-        replay = Replay(saved_rays_of(scene), bands.edges_um)
+        replay = Replay(saved_rays_of(scene), bands.samples.edges_um)
         source, slots = Source(replay.file.source_power_w, None), np.zeros(len(bands.glass), SLOT)
         fill(setup, is_replay=True)
         fill(slots, band=np.arange(len(slots)), weight=1)
+
     return Plan(
         setup=setup,
-        tables=Tables(source.panels, source.occluders, source.sunshape, slots, bands.shares, bands.glass),
+        tables=Tables(source.panels, source.occluders, source.sunshape, slots, shares, bands.glass, *walk.tables),
         tally_size=space.size + FIELD_ENTRIES * len(heliostats or ()),
         power_w=source.power_w,
-        entries=tuple(entry for entry in Entry if scene.window is not None or entry <= Entry.APERTURE),
+        infrared_w=walk.infrared_w,
+        entries=solar_entries(scene),
+        thermal_entries={name: int(setup["infrared"]["start"]) + at for name, at in thermal_entries(scene).items()},
         binned=space.binned,
-        wavelengths_um=bands.wavelengths_um,
+        wavelengths_um=bands.samples.mean(bands.samples.wavelengths_um),
         replay=replay,
         heliostats=heliostats,
         groups=groups,
@@ -163,33 +177,56 @@ def make_plan(scene: Scene, recording: Recording = Recording.NOWHERE) -> Plan:
     )
 
 
-def _bands(scene: Scene, recording: Recording) -> Bands:
-    """Rays need a wavelength only for a window, or to be saved."""
-    tables = tables_of(scene)
-    if scene.window is not None:
-        return tabulate_bands(tables["sun.spectrum"], tables["window.material"], scene.window.thickness_mm)
-    return tabulate_bands(tables["sun.spectrum"], _CLEAR_AIR, 1) if recording else NO_BANDS
+def _is_walked(scene: Scene, recording: Recording) -> bool:
+    """Whether rays need more than the packet stages, which only go forward and know bare glass."""
+    has_films = scene.window is not None and scene.window.model == "solid" and scene.window.coating is not None
+    return bool(scene.secondary or (recording != Recording.APERTURE and (scene.cavity or has_films or glows(scene))))
 
 
-def _aperture(scene: Scene) -> Any:
-    aperture, (half_width, half_height) = scene.aperture, scene.aperture.half_size_m
+def _bands(scene: Scene, needs_wavelengths: bool) -> Bands:
+    if scene.window is None and not needs_wavelengths:
+        return NO_BANDS
+    return tabulate_bands(
+        tables_of(scene)["sun.spectrum"], pane_of(scene) if scene.window else _CLEAR_AIR, breaks_in(scene)
+    )
+
+
+def _receiver(scene: Scene, space: TallySpace) -> Any:
+    assert scene.receiver is not None
+    grid = aperture_grid(ApertureMap(bins=scene.maps.wall.bins), scene.aperture)
+    record = space.add_map("wall_absorbed", "wall_gain", grid=grid)
+    if scene.receiver.temperature_k is None:
+        del space.binned["wall_gain"]
+    return new(RECEIVER, grid=record, angle_steps=_RECEIVER_STEPS, reference=scene.receiver.reference_absorptance)
+
+
+@remembered
+def _receiver_shares(coating: Table, spectrum: Table) -> NDArray[np.void]:
+    """A ray meets it once, so the mean over the spectrum serves as well as a wavelength, with less noise."""
+    shares = np.zeros(_RECEIVER_STEPS + 2, SHARES)
+    fill(shares, absorbed=solar_absorptance(coating, spectrum, cosines_at(_RECEIVER_STEPS)))
+    return shares
+
+
+def _aperture(aperture: Aperture) -> Any:
+    half_width, half_height = aperture.half_size_m
     outline = Outline.CYLINDER if aperture.height_m else Outline.RECTANGLE if aperture.size_m else Outline.DISC
     return new(APERTURE, outline=outline, half_width=half_width, half_height=half_height)
 
 
-def _window(scene: Scene, bands: Bands, space: _TallySpace) -> Any:
+def _window(scene: Scene, bands: Bands, space: TallySpace) -> Any:
     assert scene.window is not None and scene.aperture.radius_m is not None
     shell = shell_of(scene.window, scene.aperture.radius_m)
     grid, spectra = window_grid(shell.front, scene.maps.window.bins), ("absorbed_spectrum", "transmitted_spectrum")
     record = new(
         WINDOW,
         dome=shell.front,
-        angle_steps=bands.angle_steps,
+        angle_steps=bands.samples.angle_steps,
         grid=space.add_map("window_absorbed", "window_transmitted", grid=grid),
         incidence_start=space.add(
             "incidence", bins=INCIDENCE_BINS, edges={"angle": np.linspace(0, 90, INCIDENCE_BINS + 1)}
         ),
-        spectrum_start=space.add(*spectra, bins=len(bands.glass), edges={"wavelength": bands.edges_um}),
+        spectrum_start=space.add(*spectra, bins=len(bands.glass), edges={"wavelength": bands.samples.edges_um}),
     )
     if scene.window.model == "solid":
         layers, (rings, sectors) = scene.maps.window.layers, scene.maps.window.bins

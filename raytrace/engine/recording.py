@@ -17,7 +17,8 @@ from raytrace.errors import InputError
 from raytrace.files import require_writable
 from raytrace.heliostats.notes import notes_on
 from raytrace.results.rays import RayBatch, write_rays
-from raytrace.scene.loading import Scene
+from raytrace.scene.loading import Scene, without_heat
+from raytrace.scene.settings import glows
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +49,8 @@ def save_rays(
         )
     if scene.run.rays > MOST_SAVED_RAYS:
         raise InputError(f"{scene.run.rays:,} rays are too many to save. Use at most {MOST_SAVED_RAYS:,}.")
+    if scene.cavity or scene.receiver or glows(scene):  # What lies behind cannot change a first crossing.
+        scene = without_heat(scene).replace(dict.fromkeys(["cavity", "receiver", "maps.wall", "maps.medium"]))
     with announcing_compilation():
         plan = make_plan(scene, Recording[at.upper()])
         tracer = choose_backend(plan, hardware)

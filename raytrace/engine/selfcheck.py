@@ -28,6 +28,20 @@ _EVERY_ERROR = {
     "field.attenuation": "hazy",
 }
 _SOLID_IN_INFRARED = {"window.model": "solid", "beam.cone_deg": 90, "sun.spectrum": "blackbody:1000"}
+_COARSE = {"maps": {name: {"bins": [10, 8]} for name in ("window", "wall", "medium")}}
+"""A walk deposits many times, and each time rounding may tip it into the next bin."""
+_CONE = {"shape": "cone", "inlet_radius_m": 1.3, "length_m": 1.5, "mirror": "heat-mirror"}
+_WHITE_CYLINDER = {"shape": "cylinder", "radius_m": 1.2, "depth_m": 2, "wall": {"absorptance": 0.3}}
+_EVERY_PART = {
+    "secondary": {"shape": "cpc", "acceptance_deg": 28, "reflectance": 0.9},
+    "window": {"cap_angle_deg": 60, "model": "solid", "temperature_k": 900},
+    "window.coating": {"front": "antireflection", "back": [{"material": {"n": 1.3, "k": 0.02}, "thickness_nm": 110}]},
+    "cavity": {"shape": "sphere", "radius_m": 1.4, "wall": {"preset": "mo-silica", "specular": 0.5}},
+    "cavity.medium": {"absorption_per_m": 0.1, "scattering_per_m": 0.4, "asymmetry": 0.6},
+    "cavity.wall_temperature_k": [[0, 900], [2, 1300]],
+    "surroundings.temperature_k": 600,
+}
+
 CASES: dict[str, tuple[str, dict[str, Any]]] = {
     "field, ellipsoid": ("demo", {}),
     "field, low sun, cap": ("demo", _LOW_SUN | {"window.preset": "cap-60", "maps.aperture.size_m": [3, 2]}),
@@ -46,6 +60,18 @@ CASES: dict[str, tuple[str, dict[str, Any]]] = {
     ),
     "field, solid ellipsoid": ("demo", {"window.model": "solid"}),
     "diffuse beam, solid cap, far infrared": ("beam", _SOLID_IN_INFRARED | {"window.cap_angle_deg": 50}),
+    "beam, coated thin cap": ("beam", {"window.preset": "cap-60", "window.coating.back": "heat-mirror"}),
+    "oblique beam, coated plate": (
+        "beam",
+        {"beam.incidence_deg": 60, "window": None, "receiver": {"coating": "mo-silica", "temperature_k": 800}},
+    ),
+    "surround field, coated cylinder": (
+        "surround",
+        {"field.radial_stagger.count": 60, "receiver.coating": "mo-cermet"},
+    ),
+    "walk: field, particles, glow": ("particles", {"window.temperature_k": 900} | _COARSE),
+    "walk: CPC, coated solid cap, shiny sphere, glow": ("beam", _EVERY_PART | _COARSE),
+    "walk: cone, open cylinder": ("beam", {"window": None, "secondary": _CONE, "cavity": _WHITE_CYLINDER}),
     "beam, rectangle": ("beam", {"beam.gaussian_sigma_m": None, "window": None, "aperture.size_m": [2, 1]}),
 }
 """Between them, every stage and every switch of the kernels."""

@@ -19,6 +19,7 @@ from raytrace.scene.beam import Beam
 from raytrace.scene.field import MIRROR_ERRORS
 from raytrace.scene.loading import Scene, sunlight_of
 from raytrace.scene.receiver import Aperture, aperture_frame
+from raytrace.scene.settings import entrance_of
 from raytrace.scene.sky import direction
 
 
@@ -43,15 +44,15 @@ def field_source(scene: Scene, heliostats: Heliostats, ledgers_start: int) -> So
 
     count = facets.centers_m[..., 0].size
     panels = np.zeros(count + len(walls), PANEL)
-    _describe_facets(panels[:count], facets, heliostats, scene.aperture, ledgers_start)
-    _describe_walls(panels[count:], walls, scene.aperture)
+    _describe_facets(panels[:count], facets, heliostats, entrance_of(scene), ledgers_start)
+    _describe_walls(panels[count:], walls, entrance_of(scene))
     # A tipped normal turns a ray by up to twice as much, so specularity counts by half.
     slope_rad = slope.widest_rad + tracking.widest_rad + specularity.widest_rad / 2
     occluders = _attach(panels[:count], find_occluders(facets, walls, to_sun, sun.widest_rad, slope_rad))
     record = new(
         FIELD,
         facet_count=count,
-        sun=level_frames(to_sun) @ aperture_frame(scene.aperture).T,
+        sun=level_frames(to_sun) @ aperture_frame(entrance_of(scene)).T,
         sunshape=sun.record,
         slope_error=slope.record,
         tracking_error=tracking.record,

@@ -26,7 +26,7 @@ def sun_spread(scene: Scene) -> tuple[Spread, NDArray[np.float32]]:
         return Spread(new(SPREAD, shape=Shape.TABLE, width=1), np.arcsin(rings[-1] ** 0.5)), rings.astype(np.float32)
     sun = scene.sun
     width_mrad = sun.half_angle_mrad if sun.shape == "pillbox" else sun.sigma_mrad
-    return _spread(sun.shape, width_mrad or 0), np.zeros(0, np.float32)
+    return _spread(str(sun.shape), width_mrad or 0), np.zeros(0, np.float32)
 
 
 def error_spread(field: HeliostatField, error: str) -> Spread:

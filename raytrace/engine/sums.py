@@ -1,25 +1,16 @@
 """All that a run has added up so far: enough for its Result, and to go on from."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from raytrace.arrays import Integers, Table
 from raytrace.engine.batches import Position, Span
 from raytrace.engine.breakdown import BreakdownMoments
-from raytrace.engine.layout import QUANTA_PER_RAY, Entry
+from raytrace.engine.layout import QUANTA_PER_RAY
 from raytrace.engine.moments import Moments
 from raytrace.engine.plan import Plan
 from raytrace.errors import InputError
-from raytrace.results.result import Estimate, FluxMap, Histogram, Slices, VolumeMap
+from raytrace.results.result import Estimate, FluxMap, Histogram, Readings, Slices, VolumeMap
 from raytrace.scene.settings import FEWEST_RAYS
-
-
-class Readings(NamedTuple):
-    power_w: dict[str, Estimate]
-    maps: dict[str, FluxMap]
-    volumes: dict[str, VolumeMap]
-    histograms: dict[str, Histogram]
 
 
 class Sums:
@@ -28,12 +19,13 @@ class Sums:
         self.moments = Moments(plan.ledgers_start)
         self.parts = BreakdownMoments(plan)
         self._slice_rays = np.zeros(FEWEST_RAYS, np.int64)
-        self._slice_ledgers = np.zeros((FEWEST_RAYS, len(Entry)))
+        self._places = np.array(list(plan.all_entries.values()))
+        self._slice_ledgers = np.zeros((FEWEST_RAYS, len(self._places)))
 
     def add(self, tally: Integers, span: Span) -> None:
         turn = self.moments.at.batches % FEWEST_RAYS
         self._slice_rays[turn] += span.rays
-        self._slice_ledgers[turn] += tally[: len(Entry)]
+        self._slice_ledgers[turn] += tally[self._places]
         self.moments.add(tally[: self._plan.ledgers_start], span)
         self.parts.add(tally)
 
@@ -58,21 +50,25 @@ class Sums:
         }
 
     def slices(self) -> Slices:
-        power_w = self._slice_ledgers.T / QUANTA_PER_RAY / np.maximum(self._slice_rays, 1) * self._plan.power_w
-        return Slices(self._slice_rays.copy(), {entry.name.lower(): power_w[entry] for entry in self._plan.entries})
+        shares = self._slice_ledgers.T / QUANTA_PER_RAY / np.maximum(self._slice_rays, 1)
+        power_w = np.ascontiguousarray(shares * self._plan.watts()[self._places, None])
+        return Slices(self._slice_rays.copy(), dict(zip(self._plan.all_entries, power_w, strict=True)))
 
     def readings(self) -> Readings:
         plan = self._plan
-        power, stderr = self.moments.mean * plan.power_w, self.moments.stderr * plan.power_w
-        ledger = {entry.name.lower(): Estimate(float(power[entry]), float(stderr[entry])) for entry in plan.entries}
-        readings = Readings(ledger, {}, {}, {})
+        power, stderr = self.moments.mean * plan.watts(), self.moments.stderr * plan.watts()
+        solar, thermal = (
+            {name: Estimate(float(power[at]), float(stderr[at])) for name, at in entries.items()}
+            for entries in (plan.entries, plan.thermal_entries)
+        )
+        maps, volumes, histograms = {}, {}, {}
         for name, (place, edges, size) in plan.binned.items():
             if size is None:
-                readings.histograms[name] = Histogram(power[place], stderr[place], edges)
+                histograms[name] = Histogram(power[place], stderr[place], edges)
                 continue
             density, error = (values[place].reshape(size.shape) / size for values in (power, stderr))
             if size.ndim == 2:
-                readings.maps[name] = FluxMap(density, error, size, edges)
+                maps[name] = FluxMap(density, error, size, edges)
             else:
-                readings.volumes[name] = VolumeMap(density, error, size, edges)
-        return readings
+                volumes[name] = VolumeMap(density, error, size, edges)
+        return Readings(solar, thermal, maps, volumes, histograms)

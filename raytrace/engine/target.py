@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from raytrace.engine.layout import Entry
 from raytrace.engine.moments import Moments
 from raytrace.engine.plan import Plan
 from raytrace.errors import InputError, suggest
@@ -15,9 +14,9 @@ class Target:
         assert run.target_error is not None
         self._wanted, self._floor = run.target_error, run.target_floor
         if run.target_map is None:
-            entries = {entry.name.lower(): entry for entry in plan.entries}
+            entries = plan.all_entries
             self._name = run.target_entry or delivered(entries)
-            entry: Entry = entries[_known("entry", self._name, list(entries))]
+            entry = entries[_known("entry", self._name, list(entries))]
             self._places, self._sizes = slice(entry, entry + 1), np.ones(1)
         else:
             sizes = {name: each.size for name, each in plan.binned.items() if each.size is not None}

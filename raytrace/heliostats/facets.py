@@ -25,7 +25,7 @@ class Facets:
 
 def place_facets(heliostats: Heliostats, to_sun: Array) -> Facets:
     design = heliostats.design
-    centers_m, frames = track(heliostats.pivots_m, heliostats.aims_m, to_sun, design.pivot_offset_m)
+    centers_m, frames = _tracked(heliostats, to_sun)
     offsets, normals = _cant(heliostats)
     across = unit(np.cross([0.0, 1.0, 0.0], normals))
     canted = np.stack([across, np.cross(normals, across), normals], axis=-2)
@@ -36,6 +36,14 @@ def place_facets(heliostats: Heliostats, to_sun: Array) -> Facets:
         curvatures_per_m=0.5 / heliostats.focal_lengths_m,
         half_size_m=np.divide(design.heliostat_size_m, design.facets) / 2,
     )
+
+
+def _tracked(heliostats: Heliostats, to_sun: Array) -> tuple[Array, Array]:
+    centers_m, frames = track(heliostats.pivots_m, heliostats.aims_m, to_sun, heliostats.design.pivot_offset_m)
+    if heliostats.rolls_deg is not None:
+        edges = (frames[:, 0] + 1j * frames[:, 1]) * np.exp(-1j * np.radians(heliostats.rolls_deg))[:, None]
+        frames[:, 0], frames[:, 1] = edges.real, edges.imag
+    return centers_m, frames
 
 
 def _cant(heliostats: Heliostats) -> tuple[Array, Array]:
@@ -49,7 +57,7 @@ def _cant(heliostats: Heliostats) -> tuple[Array, Array]:
     offsets = np.stack(np.broadcast_arrays(x, y, bend * (x * x + y * y) / 2), axis=-1)
     if (to_sun := heliostats.canting_sun) is None:
         return offsets, unit(np.stack(np.broadcast_arrays(-bend * x, -bend * y, 1.0), axis=-1))
-    centers_m, frames = track(heliostats.pivots_m, heliostats.aims_m, to_sun, heliostats.design.pivot_offset_m)
+    centers_m, frames = _tracked(heliostats, to_sun)
     aims_m = np.einsum("hij,hj->hi", frames, heliostats.aims_m - centers_m)
     return offsets, unit((frames @ to_sun)[:, None] + unit(aims_m[:, None] - offsets))
 

@@ -13,7 +13,11 @@ from raytrace.readers.layouts import AIM_COLUMNS
 from raytrace.scene.field import Canting, HeliostatField
 from raytrace.scene.loading import Scene, tables_of
 from raytrace.scene.receiver import Aperture
+from raytrace.scene.settings import entrance_of
 from raytrace.scene.sky import direction
+
+MOST_FACETS = 10_000_000
+_MOST_IN_ONE_PLACE = 100
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,8 @@ class Heliostats:
     canting_ranges_m: Array
     """Where the facets' axes meet. Infinite where they are parallel, or are canted for `canting_sun`."""
     canting_sun: Array | None
+    rolls_deg: Array | None
+    """About the normal, from the level edge toward the rising one."""
 
     def __len__(self) -> int:
         return len(self.pivots_m)
@@ -48,7 +54,9 @@ def heliostats_of(scene: Scene) -> Heliostats:
     field, columns = scene.field, tables_of(scene).get("field.layout", {})
     assert field is not None
     pivots_m = _pivots(field, columns)
-    aims_m = _aims(field, columns, pivots_m, scene.aperture)
+    if (facets := len(pivots_m) * field.facets[0] * field.facets[1]) > MOST_FACETS:
+        raise InputError(f"The field has {facets:,} facets. Use at most {MOST_FACETS:,}: lower field.facets.")
+    aims_m = _aims(field, columns, pivots_m, entrance_of(scene))
     slant_m = np.linalg.norm(aims_m - pivots_m, axis=1)
     ranges = {"slant": slant_m, "on-axis": slant_m, "flat": np.inf, "none": np.inf}
 
@@ -63,6 +71,7 @@ def heliostats_of(scene: Scene) -> Heliostats:
         names=columns.get("name", np.arange(1, len(pivots_m) + 1).astype(str)),
         pivots_m=pivots_m,
         aims_m=aims_m,
+        rolls_deg=columns.get("roll_deg"),
         reflectances=for_each(_key_or_column(field, "reflectance", columns)),
         focal_lengths_m=focal_lengths_m,
         canting_ranges_m=focal_lengths_m if canting is None else for_each(canting),
@@ -123,6 +132,10 @@ def _refuse_impossible(heliostats: Heliostats) -> None:
             f"Heliostat {names[index]} is {slant_m[index]:.3g} m from its aim point, less than its own size. "
             "Check the layout, field.aim_m and aperture.center_m."
         )
+    if len(heliostats) > _MOST_IN_ONE_PLACE:  # Each would have to be tested against every other.
+        cells = np.floor(heliostats.pivots_m / diagonal_m) @ [1, 2**0.5 * 1e3, 3**0.5 * 1e6]
+        if (piled := np.unique(cells, return_counts=True)[1].max()) > _MOST_IN_ONE_PLACE:
+            raise InputError(f"{piled:,} heliostats stand in the room of one. Check the layout's columns and its unit.")
     for key, ranges_m in (
         ("focal_length_m", heliostats.focal_lengths_m),
         ("canting.range_m", heliostats.canting_ranges_m),

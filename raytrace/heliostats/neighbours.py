@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Integers
+from raytrace.errors import InputError
 
+_MOST_PAIRS = 200_000_000
 _FEW_ENOUGH_TO_PAIR_ALL = 600
 """Below this, trying every pair is quicker than importing SciPy."""
 
@@ -45,5 +47,10 @@ def along_cones(centers_m: Array, radius_m: float, axes: Array, widening: Array)
         within_m = 2 * radius_m + step_m / 2 + (start_m + step_m) * widening[active].max()
         near = probes.sparse_distance_matrix(tree, within_m, output_type="ndarray")
         found.append(active[near["i"]] * count + near["j"])
+        if sum(map(len, found)) > _MOST_PAIRS:
+            raise InputError(
+                f"Over {_MOST_PAIRS:,} pairs of heliostats might shade or block each other. "
+                "Raise the sun or the aim, or trace fewer heliostats."
+            )
     pairs = np.sort(np.concatenate(found))
     return np.divmod(pairs[np.diff(pairs, prepend=-1) > 0], count)

@@ -8,19 +8,21 @@ from numpy.typing import NDArray
 from raytrace.heliostats.layout import Heliostats, heliostats_of, swept_diameter_m
 from raytrace.heliostats.neighbours import crowded
 from raytrace.heliostats.tower import distances_m
+from raytrace.optics.coatings import notes_on_tails
 from raytrace.readers.layouts import AIM_COLUMNS
 from raytrace.scene.glass import notes_on_glass
 from raytrace.scene.loading import Scene, saved_rays_of, sunlight_of, tables_of
 from raytrace.scene.receiver import aperture_frame
+from raytrace.scene.settings import entrance_of
 
 _COLUMNS_BY_KEY = {"focal_length_m": "focal_length_m", "reflectance": "reflectance", "aim_m": AIM_COLUMNS[0]}
 
 
 def notes_on(scene: Scene) -> list[str]:
-    notes = scene.doubts()
+    notes = [*scene.doubts(), *_on_tails(scene)]
     if scene.window is not None:
         notes += notes_on_glass(tables_of(scene)["window.material"], tables_of(scene)["sun.spectrum"])
-    if scene.beam and scene.beam.file and np.any(saved_rays_of(scene).reach_m < scene.aperture.half_size_m):
+    if scene.beam and scene.beam.file and np.any(saved_rays_of(scene).reach_m < entrance_of(scene).half_size_m):
         notes.append("The rays were saved through a smaller aperture, so the rest of this one stays dark.")
     if scene.field is None:
         return notes
@@ -34,13 +36,21 @@ def notes_on(scene: Scene) -> list[str]:
     return [*notes, *_misplaced(scene, heliostats_of(scene))]
 
 
+def _on_tails(scene: Scene) -> Iterator[str]:
+    tables = tables_of(scene)
+    given_k = [table["temperature_k"].max() for table in tables.values() if "temperature_k" in table]
+    given_k += [scene.window.temperature_k or 0] if scene.window else []
+    for name, table in tables.items():
+        yield from notes_on_tails(name, table, tables["sun.spectrum"], [max(given_k, default=0)])
+
+
 def _misplaced(scene: Scene, heliostats: Heliostats) -> Iterator[str]:
     pivots_m, swept_m, tower = heliostats.pivots_m, swept_diameter_m(heliostats.design), heliostats.design.tower
     if (found := crowded(pivots_m, swept_m)).any():
         yield f"{_some(heliostats, found)} may collide with a neighbour: pivots need to be {swept_m:.3g} m apart."
     if tower is not None and (found := distances_m(tower, pivots_m) < swept_m / 2).any():
         yield f"{_some(heliostats, found)} may collide with the tower."
-    x, _, z = aperture_frame(scene.aperture) @ (pivots_m - np.array(scene.aperture.center_m)).T
+    x, _, z = aperture_frame(scene.aperture) @ (pivots_m - np.array(entrance_of(scene).center_m)).T
     if scene.aperture.shape == "cylinder":
         found, where = np.hypot(x, z) <= (scene.aperture.radius_m or 0), "under the cylinder"
     else:

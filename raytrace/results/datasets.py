@@ -8,15 +8,26 @@ from typing import Any
 import h5py
 import numpy as np
 
-from raytrace.results.result import Breakdown, Estimate, Estimates, FluxMap, Histogram, Slices, VolumeMap
+from raytrace.results.result import (
+    Breakdown,
+    Estimate,
+    Estimates,
+    FluxMap,
+    Histogram,
+    Slices,
+    VolumeMap,
+    WindowTemperature,
+)
 from raytrace.scene.loading import Scene, assemble, origin, tables_of
 
 _EDGE_UNITS = dict.fromkeys(("radius", "depth", "layer", "x", "y"), "m") | {
     "angle": "deg",
     "azimuth": "deg",
     "wavelength": "um",
+    "across": "1",
 }
-_UNITS_BY_ENDING = {"_m": "m", "_um": "um", "_deg": "deg", "_mrad": "mrad", "_w_m2": "W/m2", "radiance": "relative"}
+_UNITS_BY_ENDING = {"_per_m": "1/m", "_m": "m", "_um": "um", "_nm": "nm", "_deg": "deg", "_mrad": "mrad", "_w": "W"}
+_UNITS_BY_ENDING |= {"_w_m2": "W/m2", "_w_m2_k": "W/m2/K", "_k": "K", "radiance": "relative"}
 
 
 def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
@@ -76,6 +87,37 @@ def get_volumes(file: h5py.Group) -> dict[str, VolumeMap]:
         name: VolumeMap(get(group["power"]), get(group["stderr"]), get(group["volume"]), _get_edges(group))
         for name, group in file["volumes"].items()
     }
+
+
+def put_figures(parent: h5py.Group, name: str, figures: Mapping[str, Estimate]) -> None:
+    """Each has the unit that ends its name."""
+    group = parent.create_group(name, track_order=True)
+    for figure, estimate in figures.items():
+        for part, value in estimate._asdict().items():
+            put(group, f"{figure}/{part}", value, _units_of(figure))
+
+
+def _units_of(name: str) -> str:
+    return next((units for ending, units in _UNITS_BY_ENDING.items() if name.endswith(ending)), "1")
+
+
+def put_temperature(file: h5py.Group, temperature: WindowTemperature) -> None:
+    group = file.create_group("temperature")
+    put(group, "kelvin", temperature.kelvin, "K")
+    put(group, "stderr", temperature.stderr, "K")
+    _put_edges(group, temperature.edges)
+    put_estimates(group, "heat", temperature.heat_w, "W")
+    put_figures(group, "figures", temperature.figures)
+
+
+def get_temperature(group: h5py.Group) -> WindowTemperature:
+    return WindowTemperature(
+        kelvin=get(group["kelvin"]),
+        stderr=get(group["stderr"]),
+        edges=_get_edges(group),
+        heat_w=get_ledger(group["heat"]),
+        figures=get_ledger(group["figures"]),
+    )
 
 
 def put_slices(file: h5py.Group, slices: Slices) -> None:
@@ -148,8 +190,7 @@ def put_scene(file: h5py.Group, scene: Scene) -> None:
             if values.dtype == object:
                 put_texts(group, f"tables/{name}/{column}", values)
             else:
-                units = next((units for ending, units in _UNITS_BY_ENDING.items() if column.endswith(ending)), "1")
-                put(group, f"tables/{name}/{column}", values, units)
+                put(group, f"tables/{name}/{column}", values, _units_of(column))
 
 
 def get_scene(file: h5py.Group) -> Scene:

@@ -173,6 +173,11 @@ def _write_instant(file: h5py.Group, result: Result) -> None:
     datasets.put_volumes(file, result.volumes)
     datasets.put_slices(file, result.slices)
     datasets.put_estimates(file, "ledger", result.power_w, "W")
+    if result.thermal_w:
+        datasets.put_estimates(file, "thermal", result.thermal_w, "W")
+        datasets.put_figures(file, "receiver", result.receiver)
+    if result.temperature is not None:
+        datasets.put_temperature(file, result.temperature)
     datasets.put_histograms(file, result.histograms)
     datasets.put_breakdown(file, "heliostats", result.heliostats)
     datasets.put_breakdown(file, "groups", result.groups)
@@ -184,6 +189,8 @@ def _read_instant(file: h5py.Group) -> Result:
         **common,
         seeds=tuple(get(file["seeds"]).tolist()) if "seeds" in file else (common["scene"].run.seed,),
         power_w=datasets.get_ledger(file["ledger"]),
+        thermal_w=datasets.get_ledger(file["thermal"]) if "thermal" in file else {},
+        temperature=datasets.get_temperature(file["temperature"]) if "temperature" in file else None,
         volumes=datasets.get_volumes(file),
         histograms=datasets.get_histograms(file),
         slices=datasets.get_slices(file),

@@ -59,7 +59,7 @@ class FluxMap:
     """Flux and its standard error in W/m2 of true surface, and each bin's area in m2.
 
     A polar map is indexed [ring, sector] and has the edges `radius` (m) and `angle` (degrees, from the
-    aperture's x toward its y); on a window also `depth` (m). A Cartesian one is [y, x], with those edges (m).
+    aperture's x toward its y); on a curved surface also `depth` (m). A Cartesian one is [y, x], with those edges (m).
     A cylinder's is [y, azimuth], in degrees clockwise from north.
     """
 
@@ -91,7 +91,8 @@ class FluxMap:
 class VolumeMap:
     """Absorbed power and its standard error in W/m3, and each cell's volume in m3, by [layer, ring, sector].
 
-    The edges are those of the window's maps, and `layer`: metres behind the front, at the apex.
+    In a window the edges are those of its maps, and `layer`: metres behind the front, at the apex. In a medium they
+    are `depth` (m), `across` (from 0 at the axis or the window to 1 at the wall) and `angle`.
     """
 
     power: Array
@@ -122,6 +123,32 @@ class Histogram:
     edges: Mapping[str, Array]
 
 
+class Readings(NamedTuple):
+    """The part of a Result that a tally holds."""
+
+    power_w: Mapping[str, Estimate]
+    thermal_w: Mapping[str, Estimate]
+    maps: Mapping[str, FluxMap]
+    volumes: Mapping[str, VolumeMap]
+    histograms: Mapping[str, Histogram]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WindowTemperature:
+    """Kelvin and its standard error by [layer edge, ring, sector], from the front face to the back.
+
+    The edges are those of the window's maps, and `layer`: metres behind the front, at the apex.
+    """
+
+    kelvin: Array
+    stderr: Array
+    edges: Mapping[str, Array]
+    heat_w: Mapping[str, Estimate]
+    """`solar` and `infrared` come in; `emitted`, `front`, `back` and `rim` go out."""
+    figures: Mapping[str, Estimate]
+    """Those of `Result.receiver` that concern the window."""
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Breakdown:
     """The ledger up to the aperture, and the efficiencies, of each heliostat or of each group.
@@ -144,10 +171,14 @@ class Result(Ending):
     scene: Scene
     power_w: Mapping[str, Estimate]
     """The ledger, in the order that a ray meets its entries."""
+    thermal_w: Mapping[str, Estimate]
+    """The infrared's ledger. Empty if the scene has no temperatures."""
+    temperature: WindowTemperature | None
+    """None unless the window has `cooling`."""
     maps: Mapping[str, FluxMap]
-    """`aperture`; with a window also `window_absorbed` and `window_transmitted`."""
+    """`aperture`, and those of the scene's other surfaces: see docs/file-format.md."""
     volumes: Mapping[str, VolumeMap]
-    """With a solid window: `window`."""
+    """With a solid window, `window`. With a medium, `medium`, and if it is hot `medium_infrared_net`."""
     histograms: Mapping[str, Histogram]
     """With a window: `incidence`, `absorbed_spectrum` and `transmitted_spectrum`; with a solid one also `seal`."""
     slices: Slices
@@ -169,6 +200,13 @@ class Result(Ending):
     version: str
     """Of the program that traced it."""
 
+    @property
+    def receiver(self) -> dict[str, Estimate]:
+        """What sunlight and infrared come to together, such as `net_w` and `efficiency`. Empty with no temperatures."""
+        from raytrace.results.balance import receiver_figures
+
+        return receiver_figures(self)
+
     def __repr__(self) -> str:
         value, stderr = self.power_w["aperture"]
         return f"<Result of {self.rays:,} rays: {value:.6g} +- {stderr:.2g} W through the aperture>"
@@ -183,3 +221,10 @@ class Result(Ending):
 def delivered(ledger: Mapping[str, object]) -> str:
     """The entry that reaches the receiver."""
     return "window_transmitted" if "window_transmitted" in ledger else "aperture"
+
+
+def subtotals(ledger: Mapping[str, object]) -> list[str]:
+    """The entries that are first crossings with something behind them, and so no part of the ledger's sum."""
+    behind = {"secondary_inlet": {"aperture"}, "aperture": {"window_absorbed", "wall_absorbed"}}
+    behind["window_transmitted"] = {"wall_absorbed"}
+    return [name for name, others in behind.items() if name in ledger and others & set(ledger)]

@@ -34,12 +34,13 @@ def save_sweep(sweep: SweepResult, path: Path) -> None:
         for key, values in sweep.varied.items()
     }
     columns |= _with_errors(sweep.power_w, "w") | _with_errors(sweep.change_w, "change_w")
+    columns |= _with_errors(sweep.thermal_w, "thermal_w") | _with_errors(sweep.receiver, "")
     save_columns(columns | _with_errors(sweep.peak_flux_w_m2, "peak_w_m2"), path)
 
 
 def _with_errors(estimates: Mapping[str, Estimates], ending: str) -> dict[str, Any]:
     return {
-        f"{name}_{ending}{suffix}": column.ravel()
+        f"{name}_{ending}".rstrip("_") + suffix: column.ravel()
         for name, pair in estimates.items()
         for suffix, column in zip(("", "_stderr"), pair, strict=True)
     }

@@ -8,9 +8,11 @@ from raytrace.arrays import Array
 from raytrace.errors import InputError
 from raytrace.heliostats.facets import place_facets
 from raytrace.heliostats.layout import heliostats_of
+from raytrace.readers.stinput import unrolled_axes
 from raytrace.scene.field import MIRROR_ERRORS, HeliostatField
 from raytrace.scene.loading import Scene, sunlight_of, tables_of
 from raytrace.scene.receiver import Aperture, aperture_frame
+from raytrace.scene.settings import entrance_of
 from raytrace.scene.sky import direction
 
 _FAR_M = 10_000
@@ -31,9 +33,10 @@ def stinput(scene: Scene) -> str:
 
 def left_out(scene: Scene) -> list[str]:
     """What the format cannot hold."""
-    notes = [f"The file holds no DNI: give SolTrace {sunlight_of(scene).dni_w_m2:g} W/m2."]
-    if scene.window is not None:
-        notes.append("The window is left out: the rays end on the aperture.")
+    notes = [f"The format has no DNI: give SolTrace {sunlight_of(scene).dni_w_m2:g} W/m2."]
+    ending = "secondary's inlet" if scene.secondary else "aperture"
+    for name in (name for name in ("secondary", "window", "receiver", "cavity") if getattr(scene, name)):
+        notes.append(f"The {name} is left out: the rays end on the {ending}.")
     if scene.aperture.shape == "cylinder":
         notes.append("Count element 1 of stage 2: the other two are end caps.")
     assert scene.field is not None
@@ -47,7 +50,7 @@ def left_out(scene: Scene) -> list[str]:
 def _lines(scene: Scene) -> Iterator[Line]:
     light, heliostats = sunlight_of(scene), heliostats_of(scene)
     to_sun = direction(light.azimuth_deg, light.elevation_deg)
-    yield ["# SOLTRACE VERSION 2012.7.6 INPUT FILE -- written by raytrace"]
+    yield [f"# SOLTRACE VERSION 2012.7.6 INPUT FILE -- written by raytrace, for a DNI of {light.dni_w_m2:.10g} W/m2"]
     yield from _sun(scene, to_sun)
 
     reflectances, kinds = np.unique(heliostats.reflectances, return_inverse=True)
@@ -63,7 +66,7 @@ def _lines(scene: Scene) -> Iterator[Line]:
         surface = ("p", curvature, curvature) if curvature else ("f",)
         for center_m, frame in zip(facets.centers_m[index], facets.frames[index], strict=True):
             yield _element(center_m, frame, ("r", *(2 * facets.half_size_m)), surface, f"mirror{kinds[index]}")
-    receiver = _receiver(scene.aperture)
+    receiver = _receiver(entrance_of(scene))
     yield from _stage("aperture", len(receiver))
     yield from receiver
 
@@ -125,11 +128,8 @@ def _element(center_m: Array, frame: Array, outline: Line, surface: Line, optic:
 
 
 def _roll_deg(frame: Array) -> float:
-    """SolTrace turns an element about y, then x, to face its aim. This is the last turn, about its own normal."""
-    across, _, normal = frame
-    yaw = np.arctan2(normal[0], normal[2])
-    unrolled = np.array([np.cos(yaw), 0, -np.sin(yaw)])
-    return float(np.degrees(np.arctan2(-across @ np.cross(normal, unrolled), across @ unrolled)))
+    across, up = unrolled_axes(frame[2])
+    return float(np.degrees(np.arctan2(-frame[0] @ up, frame[0] @ across)))
 
 
 def _cell(value: object) -> str:

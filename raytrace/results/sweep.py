@@ -12,6 +12,7 @@ from numpy.polynomial import Polynomial
 
 from raytrace.arrays import Array
 from raytrace.errors import InputError, suggest
+from raytrace.results.balance import GOALS, sliced_figures
 from raytrace.results.result import Ending, Estimate, Estimates, Result, notes_on_stop
 
 _FITTED_POINTS = 5
@@ -22,7 +23,8 @@ class Optimum(NamedTuple):
     """The values of the other keys that it is for."""
     at: Estimate
     """The best value of the key. Its error holds both the noise and the doubt in the curve between the points."""
-    power_w: float
+    value: float
+    """What is reached there: watts, or an efficiency."""
     is_at_edge: bool
     """If so, `at` is just the end of the range, and the true best may lie beyond."""
 
@@ -56,6 +58,14 @@ class SweepResult(Ending):
         return self._gathered([each.power_w for each in self.results])
 
     @property
+    def thermal_w(self) -> dict[str, Estimates]:
+        return self._gathered([each.thermal_w for each in self.results])
+
+    @property
+    def receiver(self) -> dict[str, Estimates]:
+        return self._gathered([each.receiver for each in self.results])
+
+    @property
     def peak_flux_w_m2(self) -> dict[str, Estimates]:
         return self._gathered([{name: flux.peak for name, flux in each.maps.items()} for each in self.results])
 
@@ -71,15 +81,16 @@ class SweepResult(Ending):
         return changes
 
     def best(self, entry: str, *, minimize: bool = False) -> list[Optimum]:
-        """The value of the first key that gives the most of a ledger entry, for each setting of the other keys."""
+        """The value of the first key that gives the most of an entry, `net_w` or `efficiency`, for each of the rest."""
         (key, values), *others = self.varied.items()
-        check_optimizable(key, values, entry, list(self.power_w))
+        goals = self.power_w | {name: each for name, each in self.receiver.items() if name in GOALS}
+        check_optimizable(key, values, entry, list(goals))
         if not self.complete:
             raise InputError("The sweep is unfinished, so it has no best value yet. Go on with --resume.")
-        if not all(entry in each.power_w for each in self.results):
+        if np.isnan(goals[entry].value).any():
             raise InputError(f"Some points have no {entry}. Choose an entry that all of them have.")
         sign, order = -1 if minimize else 1, np.argsort(values)
-        curves = sign * self.power_w[entry].value[order].reshape(len(values), -1)
+        curves = sign * goals[entry].value[order].reshape(len(values), -1)
         pulls = sign * self._pulls(entry)[order].reshape(*curves.shape, -1)
         found = [_summit(np.array(values, float)[order], curves[:, at], pulls[:, at]) for at in range(curves.shape[1])]
         return [
@@ -89,7 +100,8 @@ class SweepResult(Ending):
 
     def _gathered(self, tables: Sequence[Mapping[str, Estimate]]) -> dict[str, Estimates]:
         tables = [*tables, *[{}] * (math.prod(self.shape) - len(tables))]
-        pairs = {name: [table.get(name, (np.nan, np.nan)) for table in tables] for name in max(tables, key=len)}
+        names = dict.fromkeys(name for table in sorted(tables, key=len, reverse=True) for name in table)
+        pairs = {name: [table.get(name, (np.nan, np.nan)) for table in tables] for name in names}
         return {name: Estimates(*np.transpose(each).reshape(2, *self.shape)) for name, each in pairs.items()}
 
     def _pulls(self, entry: str) -> Array:
@@ -97,6 +109,8 @@ class SweepResult(Ending):
         for point, each in enumerate(self.results):
             if entry in each.power_w:
                 pulls[point] = each.slices.pulls(entry)
+            elif entry in (figures := sliced_figures(each)):
+                pulls[point] = figures[entry].pulls
         return np.reshape(pulls, (*self.shape, -1))
 
     def __repr__(self) -> str:

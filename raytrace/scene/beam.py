@@ -4,13 +4,13 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.values import Length, Number, Positive, Section
+from raytrace.scene.values import Length, Number, Section
 
 _SHAPING = ("incidence_deg", "cone_deg", "gaussian_sigma_m")
 
 
 class Beam(Section):
-    power_w: Annotated[Positive, Field(le=1e12)] | None = None
+    power_w: Annotated[Number, Field(ge=0, le=1e12)] | None = None
     file: str | None = None
     incidence_deg: Annotated[Number, Field(ge=0, lt=90)] = 0.0
     cone_deg: Annotated[Number, Field(ge=0, le=90)] | None = None

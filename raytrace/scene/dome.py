@@ -31,7 +31,7 @@ class Dome(NamedTuple):
         Steps of radius would make the last ring of a hemisphere a fifth of its surface.
         """
         shares, apex = np.linspace(0, 1, count + 1), self.axial * self.depth + self.linear
-        fall = self._fall_at(shares)
+        fall = self.fall_at(shares)
         nodes, weights = np.polynomial.legendre.leggauss(32)
         half_steps = np.diff(fall)[:, None] / 2
         between = fall[:-1, None] + half_steps * (nodes + 1)
@@ -41,10 +41,10 @@ class Dome(NamedTuple):
 
     def meridian(self, shares: Array) -> tuple[Array, Array]:
         """Radius and depth of the points at those shares of the chord from the apex to the rim."""
-        fall = self._fall_at(shares)
+        fall = self.fall_at(shares)
         return self._radius_at(fall), np.maximum(self.depth - self.radial * fall, 0)
 
-    def _fall_at(self, shares: Array) -> Array:
+    def fall_at(self, shares: Array) -> Array:
         """The drop from the apex is radial x this, which unlike the drop itself serves a flat window too."""
         chord_squared, apex = (shares * self.rim_chord) ** 2, self.axial * self.depth + self.linear
         return np.asarray(

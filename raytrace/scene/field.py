@@ -5,7 +5,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Strict, Tag, model_validator
 
+from raytrace.readers.layouts import MOST_HELIOSTATS
 from raytrace.scene.sun import SunPosition
+from raytrace.scene.tablefile import File
 from raytrace.scene.values import (
     Azimuth,
     ConflictError,
@@ -22,7 +24,6 @@ from raytrace.scene.values import (
     number_or,
 )
 
-MOST_HELIOSTATS = 1_000_000
 MIRROR_ERRORS = ("slope_error", "tracking_error", "specularity")
 """Each has a key ending in _mrad, and one ending in _shape."""
 
@@ -137,7 +138,7 @@ Attenuation = Annotated[
 
 
 class HeliostatField(Section):
-    layout: str | None = None
+    layout: File | None = None
     rows: Annotated[tuple[Row, ...], Field(min_length=1)] | None = None
     radial_stagger: RadialStagger | None = None
     heliostat_size_m: Size
@@ -171,6 +172,8 @@ class HeliostatField(Section):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         self.require_one_of("layout", "rows", "radial_stagger")
+        if (count := sum(row.count for row in self.rows or ())) > MOST_HELIOSTATS:
+            raise ConflictError(f"has {count:,} heliostats in its rows. Use at most {MOST_HELIOSTATS:,}.")
         if self.attenuation is not None:
             self.forbid("attenuation_per_km", "beside attenuation")
         for error in MIRROR_ERRORS:

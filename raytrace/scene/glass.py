@@ -13,22 +13,25 @@ from raytrace.optics.materials import MATERIALS, constant_material, named_materi
 from raytrace.optics.slab import k_from_transmittance
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, shares_between
 from raytrace.readers.spectra import read_index, read_transmittance
+from raytrace.readers.tables import Source
+from raytrace.readers.text import is_file
 from raytrace.scene.material import MaterialTable
+from raytrace.scene.tablefile import source_of
 
 _EVERYWHERE = np.array([SHORTEST_UM, LONGEST_UM])
 _TOO_CLEAR, _TOO_DARK = -1, 1
 _HOW_TO_EXTEND = 'Say how to go on: give the material as a table with extend = "clear" or "low-oh-quartz"'
 
 
-def glass_table(material: str | MaterialTable, folder: Path) -> Table:
+def glass_table(material: str | MaterialTable, folder: Path, key: str = "window.material") -> Table:
     """`wavelength_um`, `n` and `k`. From a measurement also `bound`: -1 where k is too small to tell, 1 too large."""
     if isinstance(material, str):
         if material in MATERIALS:
             return named_material(material)
         material = _named(material, folder)
     if isinstance(material.n, float) and material.database is None and material.transmittance is None:
-        return constant_material(material.n, material.absorption_per_m)
-    n, k, bound = _curves(material, folder)
+        return constant_material(material.n, material.absorption_per_m, material.k)
+    n, k, bound = _curves(material, folder, key)
     if material.extend is not None:
         below, above = [material.extend] * 2 if isinstance(material.extend, str) else material.extend
         n = spliced(n, _filler(below, "n", n[1][0]), _filler(above, "n", n[1][-1]))
@@ -41,13 +44,6 @@ def glass_table(material: str | MaterialTable, folder: Path) -> Table:
     if bound is not None:
         table["bound"] = np.rint(np.interp(table["wavelength_um"], *bound, left=0, right=0))
     return table
-
-
-def files_in(material: str | MaterialTable) -> list[str | None]:
-    """The names that may be those of files."""
-    if isinstance(material, str):
-        return [material]
-    return [material.file, material.transmittance, material.n if isinstance(material.n, str) else None]
 
 
 def require_cover(glass: Table, wavelength_um: Array) -> None:
@@ -86,7 +82,7 @@ def _stretches(wavelength_um: Array, holds: NDArray[np.bool_]) -> Array:
 def _named(name: str, folder: Path) -> MaterialTable:
     if database.is_entry(name):
         return MaterialTable(database=name)
-    if (folder / name).is_file():
+    if is_file(folder / name):
         return MaterialTable(file=name)
     remedy = (
         "Check the name; raytrace material --search finds entries."
@@ -96,13 +92,14 @@ def _named(name: str, folder: Path) -> MaterialTable:
     raise InputError(f"{name!r} is not a known material, an entry of the database or a file. {remedy}")
 
 
-def _curves(material: MaterialTable, folder: Path) -> tuple[Curve, Curve | None, Curve | None]:
+def _curves(material: MaterialTable, folder: Path, key: str) -> tuple[Curve, Curve | None, Curve | None]:
     """n, k, and where k is only a bound."""
     if material.file is not None:
-        return *read_index(folder / material.file), None
+        return *read_index(source_of(material.file, folder, f"{key}.file")), None
     if material.transmittance is not None:
         n = _index(material.n, folder)
-        return n, *_recovered(material, n, read_transmittance(folder / material.transmittance))
+        source = source_of(material.transmittance, folder, f"{key}.transmittance")
+        return n, *_recovered(material, n, read_transmittance(source), source.path.name)
     own_n, k = database.curves_of(material.database or "")
     if own_n is None and material.n is None:
         raise InputError(f"{material.database} gives k but no n. Give the material as a table with database and n.")
@@ -116,23 +113,23 @@ def _index(n: float | str | None, folder: Path) -> Curve:
     if n in MATERIALS:
         return _filler(n, "n", None)
     other = _named(n, folder)
-    if (curve := read_index(folder / other.file)[0] if other.file else database.curves_of(n)[0]) is None:
+    if (curve := read_index(Source(folder / n))[0] if other.file else database.curves_of(n)[0]) is None:
         raise InputError(f"{n} gives no n. Choose another entry, or give a number.")
     return curve
 
 
-def _recovered(material: MaterialTable, index: Curve, measured: Curve) -> tuple[Curve, Curve]:
+def _recovered(material: MaterialTable, index: Curve, measured: Curve, name: str) -> tuple[Curve, Curve]:
     """An internal transmittance is that of a slab with no faces."""
     wavelength_um, transmittance = (
         each[(measured[0] >= index[0][0]) & (measured[0] <= index[0][-1])] for each in measured
     )
     if len(wavelength_um) < 2:
-        raise InputError(f"{material.transmittance} lies outside the range of n. Check the unit of its wavelengths.")
+        raise InputError(f"{name} lies outside the range of n. Check the unit of its wavelengths.")
     n = np.ones_like(wavelength_um) if material.internal else np.interp(wavelength_um, *index)
     headroom = 2 * n / (n * n + 1) - transmittance
     if np.mean(headroom < -max(0.01, 3 * material.uncertainty)) > 0.1:
         raise InputError(
-            f"{material.transmittance} is up to {-headroom.min():.1%} clearer than bare glass of that n can be. "
+            f"{name} is up to {-headroom.min():.1%} clearer than bare glass of that n can be. "
             "Set internal = true if it leaves out the faces' reflection; otherwise check n and any coating."
         )
     floored = np.maximum(transmittance, material.uncertainty)

@@ -7,21 +7,33 @@ from typing import Any
 
 from raytrace import bundled
 from raytrace.errors import InputError, suggest
-from raytrace.readers.tables import read_text
+from raytrace.readers.text import decoded, read_bytes
 from raytrace.scene.complaints import subsection
 from raytrace.scene.settings import Settings
 from raytrace.scene.values import Section
 
 Keys = dict[str, Any]
 
+MOST_SCENE_BYTES = 10_000_000
+
+_AS_TYPED = str.maketrans("\u00a0\u201c\u201d\u201e\u2212", ' """-')
+"""What word processors and web pages make of spaces, quotes and minus signs."""
+
 _PRESET_FOLDERS = {"field": bundled.FIELDS, "window": bundled.GEOMETRIES}
 
 
 def read_keys(path: Path) -> Keys:
+    text = decoded(read_bytes(path, MOST_SCENE_BYTES), path)
     try:
-        return tomllib.loads(read_text(path))
+        try:
+            return tomllib.loads(text)
+        except tomllib.TOMLDecodeError:
+            return tomllib.loads(text.translate(_AS_TYPED))
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not valid TOML: {error}. Mend that line; text needs quotes.") from None
+        hint = "write a path with /, not a backslash" if "\\" in text else "text needs quotes, and decimals a point"
+        raise InputError(f"{path} is not valid TOML: {error}. Mend that line; {hint}.") from None
+    except (RecursionError, ValueError):
+        raise InputError(f"{path} is nested too deeply, or has too long a number. Give a scene file.") from None
 
 
 def combine(keys: Keys, overrides: Mapping[str, Any]) -> Keys:
@@ -67,8 +79,10 @@ def _overlay(below: Keys, above: Keys, section: type[Section] | None) -> Keys:
     merged = {key: value for key, value in below.items() if key not in displaced}
     for key, value in above.items():
         if isinstance(value, dict) and section is not None:
-            beneath = merged.get(key)
-            value = _overlay(beneath if isinstance(beneath, dict) else {}, value, subsection(section, key))
+            beneath, inner = merged.get(key), subsection(section, key)
+            if isinstance(beneath, str) and inner and inner.shorthand and inner.shorthand not in value:
+                beneath = {inner.shorthand: beneath}
+            value = _overlay(beneath if isinstance(beneath, dict) else {}, value, inner)
         elif isinstance(value, dict) and isinstance(merged.get(key), dict):
             value = _overlay(merged[key], value, None)
         merged[key] = value

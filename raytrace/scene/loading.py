@@ -1,20 +1,24 @@
 """A Scene: validated settings, with the tables that they point to."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import PrivateAttr, ValidationError
 
 from raytrace import bundled
 from raytrace.arrays import Table
 from raytrace.errors import InputError, suggest
+from raytrace.optics.pane import Pane
+from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM
 from raytrace.readers.rays import RayFile, open_rays
+from raytrace.readers.text import is_file
 from raytrace.scene.complaints import complaint
-from raytrace.scene.glass import files_in, require_cover
+from raytrace.scene.glass import require_cover
 from raytrace.scene.layers import Keys, combine, read_keys
-from raytrace.scene.settings import Settings
+from raytrace.scene.settings import Settings, glows, temperature_keys
 from raytrace.scene.sky import Sunlight
 from raytrace.scene.tables import recipes
 
@@ -49,7 +53,7 @@ def load_scene(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
     Raises InputError, with the cause and the remedy, if it cannot be traced as written.
     """
     file, examples = Path(path), bundled.catalogue(bundled.EXAMPLES)
-    if not file.is_file() and str(path) in examples:
+    if not is_file(file) and str(path) in examples:
         file = examples[str(path)]
     elif not file.exists():
         remedy = "Check the name and the folder." if file.suffix else suggest(str(path), examples)
@@ -63,7 +67,10 @@ def assemble(keys: Keys, path: Path, tables: Mapping[str, Table]) -> Scene:
     scene._path = path
     scene._tables = {name: tables[name] if name in tables else make() for name, _, make in recipes(scene, path.parent)}
     if scene.window is not None:
-        require_cover(scene._tables["window.material"], scene._tables["sun.spectrum"]["wavelength_um"])
+        needed_um = (
+            np.array([SHORTEST_UM, LONGEST_UM]) if glows(scene) else scene._tables["sun.spectrum"]["wavelength_um"]
+        )
+        require_cover(scene._tables["window.material"], needed_um)
     return scene
 
 
@@ -74,9 +81,28 @@ def origin(scene: Scene) -> Path:
 
 def files_of(scene: Scene) -> list[Path]:
     """That file, and those that it may name."""
-    names = [scene.sun.spectrum, scene.sun.shape, scene.field and scene.field.layout, scene.beam and scene.beam.file]
-    names += files_in(scene.window.material) if scene.window else []
-    return [scene._path, *(scene._path.parent / name for name in names if name)]
+    return [scene._path, *files_named_in(scene.model_dump(exclude_unset=True), scene._path.parent)]
+
+
+def files_named_in(value: Any, folder: Path) -> Iterator[Path]:
+    if isinstance(value, str) and is_file(folder / value):
+        yield folder / value
+    for part in value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ():
+        yield from files_named_in(part, folder)
+
+
+def without_heat(scene: Scene) -> Scene:
+    """For the jobs that follow sunlight alone."""
+    if not (keys := temperature_keys(scene)):
+        return scene
+    keys += ["surroundings", *(["receiver.reference_absorptance"] if scene.receiver else [])]
+    return scene.replace(dict.fromkeys(keys))
+
+
+def pane_of(scene: Scene) -> Pane:
+    assert scene.window is not None
+    films = (scene._tables.get(f"window.coating.{face}") for face in ("front", "back"))
+    return Pane(scene._tables["window.material"], scene.window.thickness_mm, *films)
 
 
 def tables_of(scene: Scene) -> Mapping[str, Table]:

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Discriminator, Field, Strict, Tag, model_validator
 
+from raytrace.scene.tablefile import File
 from raytrace.scene.values import ConflictError, Number, Positive, Section, name_or_table
 
 _SOURCES = ("database", "file", "transmittance")
@@ -15,7 +16,7 @@ Extensions = Annotated[
     Discriminator(name_or_table),
 ]
 Index = Annotated[
-    Annotated[str, Tag("<name>")] | Annotated[Number, Field(ge=1, le=10), Tag("<number>")],
+    Annotated[str, Tag("<name>")] | Annotated[Number, Field(gt=0, le=1000), Tag("<number>")],
     Discriminator(lambda value: "<name>" if isinstance(value, str) else "<number>"),
 ]
 
@@ -25,22 +26,29 @@ class MaterialTable(Section):
 
     n: Index | None = None
     absorption_per_m: Annotated[Number, Field(ge=0, le=1e9)] = 0.0
+    k: Annotated[Number, Field(ge=0, le=1000)] = 0.0
     database: str | None = None
-    file: str | None = None
-    transmittance: str | None = None
+    file: File | None = None
+    transmittance: File | None = None
     thickness_mm: Annotated[Positive, Field(le=1000)] | None = None
     internal: Annotated[bool, Strict()] = False
     uncertainty: Annotated[Number, Field(ge=1e-9, le=0.1)] = 0.002
     extend: Extensions | None = None
 
     displaces: ClassVar = {
-        "database": ("file", "transmittance", "n", "absorption_per_m", *_MEASUREMENT),
-        "file": ("database", "transmittance", "n", "absorption_per_m", *_MEASUREMENT),
-        "transmittance": ("database", "file", "absorption_per_m"),
+        "database": ("file", "transmittance", "n", "absorption_per_m", "k", *_MEASUREMENT),
+        "file": ("database", "transmittance", "n", "absorption_per_m", "k", *_MEASUREMENT),
+        "transmittance": ("database", "file", "absorption_per_m", "k"),
+        "k": ("absorption_per_m",),
+        "absorption_per_m": ("k",),
     }
 
     @model_validator(mode="after")
     def _keys_suit_the_source(self) -> Self:
+        if isinstance(self.n, float) and not (1 <= self.n <= 10 or self.k):
+            raise ConflictError(f"has n = {self.n:g}. Use 1 to 10, or for a metal give k too.")
+        if "k" in self.model_fields_set:
+            self.forbid("absorption_per_m", "beside k")
         if all(getattr(self, key) is None for key in _SOURCES):
             if not isinstance(self.n, float):
                 raise ConflictError("needs a number for n, or else database, file or transmittance. Add one.")
@@ -48,7 +56,8 @@ class MaterialTable(Section):
                 self.forbid(key, "on a constant material")
             return self
         self.require_one_of(*_SOURCES)
-        self.forbid("absorption_per_m", "beside data that give k")
+        for key in ("absorption_per_m", "k"):
+            self.forbid(key, "beside data that give k")
         for key in ("n", "thickness_mm") if self.transmittance is not None else ():
             self.require(key, "to get k from a transmittance")
         for key in (*_MEASUREMENT, *(["n"] if self.file else [])) if self.transmittance is None else ():

@@ -1,4 +1,4 @@
-"""What rays arrive at: the [aperture] and [window] sections."""
+"""What rays arrive at: the [aperture], [window] and [receiver] sections."""
 
 from typing import Annotated, ClassVar, Literal, Self
 
@@ -6,9 +6,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from raytrace.arrays import Array
+from raytrace.scene.coating import Coating, WindowCoating
+from raytrace.scene.heat import Cooling, Kelvin, Temperatures
 from raytrace.scene.material import Material
 from raytrace.scene.sky import direction
-from raytrace.scene.values import Azimuth, Length, Number, Point, Positive, Section, Size
+from raytrace.scene.values import Azimuth, Fraction, Length, Number, Point, Positive, Section, Size
 
 
 class Aperture(Section):
@@ -58,15 +60,38 @@ class Window(Section):
     thickness_mm: Annotated[Positive, Field(le=1000)]
     material: Material
     model: Literal["thin", "solid"] = "thin"
+    coating: WindowCoating | None = None
+    temperature_k: Kelvin | None = None
+    cooling: Cooling | None = None
 
-    displaces: ClassVar = {"shape": ("cap_angle_deg", "depth_m")}
+    displaces: ClassVar = {
+        "shape": ("cap_angle_deg", "depth_m"),
+        "temperature_k": ("cooling",),
+        "cooling": ("temperature_k",),
+    }
 
     @model_validator(mode="after")
     def _keys_suit_the_shape(self) -> Self:
+        if self.cooling is not None:
+            self.forbid("temperature_k", "beside cooling, from which it is worked out")
         if self.shape == "cap":
             self.require("cap_angle_deg", "for a cap")
         else:
             self.forbid("cap_angle_deg", f'with shape = "{self.shape}"', 'Remove it, or set window.shape = "cap"')
         if self.shape != "ellipsoid":
             self.forbid("depth_m", f'with shape = "{self.shape}"')
+        return self
+
+
+class Receiver(Section):
+    """An opaque surface in the aperture's own place."""
+
+    coating: Coating
+    temperature_k: Temperatures | None = None
+    reference_absorptance: Fraction = 0.95
+
+    @model_validator(mode="after")
+    def _compared_when_hot(self) -> Self:
+        if self.temperature_k is None:
+            self.forbid("reference_absorptance", "without temperature_k")
         return self

@@ -1,56 +1,25 @@
 """All the sections of a scene file, and the rules between them."""
 
-from typing import Annotated, ClassVar, Literal, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from raytrace.errors import InputError
 from raytrace.scene.beam import Beam
+from raytrace.scene.cavity import Cavity
 from raytrace.scene.field import Canting, HeliostatField
-from raytrace.scene.receiver import Aperture, Window
+from raytrace.scene.heat import Surroundings
+from raytrace.scene.hollow import hollow_of
+from raytrace.scene.maps import MOST_CELLS, Maps
+from raytrace.scene.receiver import Aperture, Receiver, Window, aperture_frame
+from raytrace.scene.secondary import Secondary, ideal_length_m, ring_edges
 from raytrace.scene.sun import Site, Sun
-from raytrace.scene.values import ConflictError, Count, Length, Section, Share, Size, Whole
+from raytrace.scene.values import ConflictError, Section, Share, Whole
 
 FEWEST_RAYS = 32
 """A standard error needs that many independent batches."""
-MOST_BINS = 1_000_000
 MOST_RAYS = 10**15
-
-
-def _not_too_many(bins: tuple[int, int]) -> tuple[int, int]:
-    if bins[0] * bins[1] > MOST_BINS:
-        raise ValueError(f"makes {bins[0] * bins[1]:,} bins. Use at most {MOST_BINS:,}.")
-    return bins
-
-
-Bins = Annotated[tuple[Count, Count], AfterValidator(_not_too_many)]
-
-
-class ApertureMap(Section):
-    grid: Literal["polar", "cartesian"] | None = None
-    bins: Bins = (40, 40)
-    radius_m: Length | None = None
-    size_m: Size | None = None
-
-    displaces: ClassVar = {"grid": ("radius_m", "size_m"), "radius_m": ("size_m",), "size_m": ("radius_m",)}
-
-    @model_validator(mode="after")
-    def _reach_suits_the_grid(self) -> Self:
-        if self.grid == "cartesian" or self.size_m is not None:
-            self.forbid("radius_m", "on a Cartesian grid, which takes size_m")
-        if self.grid == "polar":
-            self.forbid("size_m", "on a polar grid, which takes radius_m")
-        return self
-
-
-class WindowMap(Section):
-    bins: Bins = (40, 40)
-    layers: Annotated[Count, Field(le=200)] = 5
-
-
-class Maps(Section):
-    aperture: ApertureMap = Field(default_factory=ApertureMap)
-    window: WindowMap = Field(default_factory=WindowMap)
+MOST_THERMAL_CELLS = 500_000
 
 
 def _not_percent(share: float) -> float:
@@ -94,8 +63,12 @@ class Settings(Section):
     sun: Sun = Field(default_factory=Sun)
     field: HeliostatField | None = None
     beam: Beam | None = None
+    secondary: Secondary | None = None
     aperture: Aperture
     window: Window | None = None
+    receiver: Receiver | None = None
+    cavity: Cavity | None = None
+    surroundings: Surroundings | None = None
     maps: Maps = Field(default_factory=Maps)
     run: Run = Field(default_factory=Run)
 
@@ -111,11 +84,52 @@ class Settings(Section):
             raise ConflictError("has a Gaussian beam, which needs a round aperture. Give aperture.radius_m.")
         if self.aperture.shape == "cylinder":
             self._check_cylinder()
-        if self.window is not None:
-            self._check_window(self.window)
-        elif "window" in self.maps.model_fields_set:
-            raise ConflictError("has [maps.window] but no [window]. Add the one or remove the other.")
+        for name in (name for name in ("secondary", "window", "cavity") if getattr(self, name) is not None):
+            if self.aperture.radius_m is None:
+                raise ConflictError(f"has a {name}, which needs a round aperture. Give aperture.radius_m.")
+            if self.receiver is not None:
+                raise ConflictError(
+                    f"has a [{name}] and a [receiver], which is an exposed surface. Remove one; "
+                    "a [cavity] has its own wall."
+                )
+            getattr(self, f"_check_{name}")(getattr(self, name), self.aperture.radius_m)
+        self._check_maps()
+        self._check_heat()
         return self
+
+    def _check_secondary(self, secondary: Secondary, radius_m: float) -> None:
+        if (secondary.inlet_radius_m or radius_m) < radius_m:
+            raise ConflictError(
+                f"has secondary.inlet_radius_m = {secondary.inlet_radius_m:g}, less than the aperture's "
+                f"{radius_m:g} m. Widen it."
+            )
+        if secondary.acceptance_deg and (secondary.length_m or 0) > (
+            most := ideal_length_m(secondary.acceptance_deg, radius_m)
+        ):
+            raise ConflictError(
+                f"has secondary.length_m = {secondary.length_m:g}, but the whole CPC is {most:.4g} m. Shorten it."
+            )
+
+    def _check_cavity(self, cavity: Cavity, radius_m: float) -> None:
+        if misfit := hollow_of(cavity, self.window, radius_m).misfit():
+            raise ConflictError(f"has a cavity with {misfit}. Make the cavity larger.")
+
+    def _check_maps(self) -> None:
+        for name, needed in lacking_for_maps(self).items():
+            if name in self.maps.model_fields_set:
+                raise ConflictError(f"has [maps.{name}] but no {needed}. Add the one or remove the other.")
+
+    def _check_heat(self) -> None:
+        if self.surroundings is not None and not temperature_keys(self):
+            raise ConflictError(
+                "has [surroundings], but nothing to exchange heat with. Give a temperature, or remove it."
+            )
+        if not glows(self):
+            return
+        if self.cavity is not None and self.cavity.wall_temperature_k is None:
+            raise ConflictError("has a hot window, which faces the cavity's wall. Give cavity.wall_temperature_k.")
+        if self.beam is not None and self.beam.file is not None:
+            raise ConflictError("replays saved rays, which cannot carry the infrared too. Trace the source itself.")
 
     def _check_field(self, field: HeliostatField) -> None:
         if self.aperture.center_m is None:
@@ -127,19 +141,21 @@ class Settings(Section):
             )
 
     def _check_cylinder(self) -> None:
-        for name in ("beam", "window"):
+        for name in ("beam", "secondary", "window", "cavity"):
             if getattr(self, name) is not None:
                 raise ConflictError(f"has a [{name}], which needs a flat aperture, and a cylinder. Remove one.")
         for key in sorted(self.maps.aperture.model_fields_set - {"bins"}):
             raise ConflictError(f"has maps.aperture.{key}, but a cylinder's map is its whole side. Remove it.")
 
-    def _check_window(self, window: Window) -> None:
-        radius_m = self.aperture.radius_m
-        if radius_m is None:
-            raise ConflictError("has a window, which needs a round aperture. Give aperture.radius_m.")
+    def _check_window(self, window: Window, radius_m: float) -> None:
         (rings, sectors), layers = self.maps.window.bins, self.maps.window.layers
-        if window.model == "solid" and rings * sectors * layers > 5 * MOST_BINS:
-            raise ConflictError(f"has {rings * sectors * layers:,} cells in the glass. Use at most {5 * MOST_BINS:,}.")
+        if window.model == "solid" and rings * sectors * layers > MOST_CELLS:
+            raise ConflictError(f"has {rings * sectors * layers:,} cells in the glass. Use at most {MOST_CELLS:,}.")
+        if window.cooling is not None and rings * sectors * layers > MOST_THERMAL_CELLS:
+            raise ConflictError(
+                f"has {rings * sectors * layers:,} cells in the glass. "
+                f"For its temperature, use at most {MOST_THERMAL_CELLS:,}."
+            )
         if window.depth_m is not None and not 0.01 <= window.depth_m / radius_m <= 100:
             raise ConflictError(
                 f"has window.depth_m = {window.depth_m:g} on a radius of {radius_m:g} m. "
@@ -157,8 +173,52 @@ class Settings(Section):
             idle += ["[site]"] if self.site is not None else []
             if idle:
                 doubts.append(f"With a [beam], these have no effect: {', '.join(idle)}.")
-        if self.window is not None and self.window.model == "thin" and "layers" in self.maps.window.model_fields_set:
+        is_layered = self.window is not None and (self.window.model == "solid" or self.window.cooling is not None)
+        if self.window is not None and glows(self) and self.window.temperature_k is None and not self.window.cooling:
+            doubts.append("The window has no temperature, so it does not emit. Give window.temperature_k or cooling.")
+        if not is_layered and "layers" in self.maps.window.model_fields_set:
             doubts.append('maps.window.layers has no effect on a thin window. Set window.model = "solid".')
         if self.window is not None and self.window.thickness_mm < 0.2:
             doubts.append(f"window.thickness_mm = {self.window.thickness_mm:g} looks like metres; it is read as mm.")
         return doubts
+
+
+def lacking_for_maps(settings: Settings) -> dict[str, str]:
+    """The maps that have nothing to lie on, each with what that would be."""
+    mapped = {
+        "window": ("[window]", settings.window),
+        "wall": ("[cavity] or [receiver]", settings.cavity or settings.receiver),
+        "secondary": ("[secondary]", settings.secondary),
+        "medium": ("medium or particles", settings.cavity and settings.cavity.is_filled),
+    }
+    return {name: needed for name, (needed, is_there) in mapped.items() if not is_there}
+
+
+def temperature_keys(settings: Settings) -> list[str]:
+    """Those that are given."""
+    keys = {
+        "receiver": ("temperature_k",),
+        "window": ("temperature_k", "cooling"),
+        "cavity": ("wall_temperature_k", "medium_temperature_k"),
+    }
+    return [
+        f"{name}.{key}"
+        for name in keys
+        for key in keys[name]
+        if getattr(getattr(settings, name), key, None) is not None
+    ]
+
+
+def glows(settings: Settings) -> bool:
+    """Whether infrared is traced. An exposed receiver's needs no rays."""
+    return settings.receiver is None and bool(temperature_keys(settings))
+
+
+def entrance_of(settings: Settings) -> Aperture:
+    """What the field or the beam must reach: a secondary's inlet, or else the aperture."""
+    aperture = settings.aperture
+    if settings.secondary is None or aperture.radius_m is None:
+        return aperture
+    radius_m, z_m = ring_edges(settings.secondary, aperture.radius_m)
+    center_m = aperture.center_m and tuple((aperture.center_m + z_m[0] * aperture_frame(aperture)[2]).tolist())
+    return aperture.model_copy(update={"radius_m": float(radius_m[0]), "center_m": center_m})

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM
+from raytrace.scene.tablefile import File
 from raytrace.scene.values import Azimuth, ConflictError, Milliradians, Number, Section, number_or
 
 SUNSHAPES = {"point": None, "pillbox": "half_angle_mrad", "gaussian": "sigma_mrad", "buie": "csr"}
@@ -70,11 +71,11 @@ class SunPosition(Section):
 
 class Sun(SunPosition):
     dni_w_m2: Annotated[float | Literal["clear-sky"], number_or("clear-sky", least=0, most=1e5)] = 1000.0
-    shape: str = "pillbox"
+    shape: File = "pillbox"
     half_angle_mrad: Milliradians = 4.65
     sigma_mrad: Milliradians | None = None
     csr: Annotated[Number, Field(ge=0, le=0.7)] | None = None
-    spectrum: str = "g173-direct"
+    spectrum: File = "g173-direct"
     wavelength_um: Annotated[Number, Field(ge=SHORTEST_UM, le=LONGEST_UM)] | None = None
 
     displaces: ClassVar = SunPosition.displaces | {

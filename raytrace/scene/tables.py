@@ -1,6 +1,7 @@
 """The data that a scene's keys point to. A Scene carries them, so that a stored run can be repeated."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,16 +10,23 @@ import numpy as np
 from raytrace.arrays import Table
 from raytrace.errors import InputError
 from raytrace.optics import spectra
+from raytrace.optics.particles import cloud, grey_medium
 from raytrace.optics.sunshapes import buie
 from raytrace.readers.layouts import read_layout
 from raytrace.readers.rays import open_rays
 from raytrace.readers.spectra import read_spectrum
 from raytrace.readers.sunshapes import read_sunshape
+from raytrace.readers.text import is_file
+from raytrace.scene.cavity import Medium, Particles
+from raytrace.scene.coating import CoatingTable
 from raytrace.scene.field import Canting
 from raytrace.scene.glass import glass_table
+from raytrace.scene.heat import temperature_table
 from raytrace.scene.settings import Settings
 from raytrace.scene.sky import sun_angles, sunlight
 from raytrace.scene.sun import SUNSHAPES, Site, Sun
+from raytrace.scene.surfaces import coating_table, film_table
+from raytrace.scene.tablefile import TableFile, source_of
 
 
 class Recipe(NamedTuple):
@@ -43,9 +51,41 @@ def recipes(settings: Settings, folder: Path) -> Iterator[Recipe]:
     if field is not None and isinstance(canting := field.canting, Canting) and canting.is_placed:
         yield Recipe("field.canting", (canting, settings.site), lambda: _canting_sun(canting, settings.site))
     if field is not None and (layout := field.layout) is not None:
-        yield Recipe("field.layout", layout, lambda: read_layout(folder / layout))
+        yield Recipe("field.layout", layout, lambda: read_layout(source_of(layout, folder, "field.layout")))
     if window is not None:
         yield Recipe("window.material", window.material, lambda: glass_table(window.material, folder))
+    for name, make, *given in _receiver_recipes(settings):
+        if given[0] is not None:
+            yield Recipe(name, given, partial(make, given[0], folder, name, *given[1:]))
+
+
+def _receiver_recipes(settings: Settings) -> Iterator[tuple[Any, ...]]:
+    """A table's name, its maker, the key's value, and anything more that the maker takes."""
+    window, cavity, aperture = settings.window, settings.cavity, settings.aperture
+    if (secondary := settings.secondary) is not None:
+        yield (
+            "secondary.mirror",
+            coating_table,
+            secondary.mirror or CoatingTable(absorptance=1 - (secondary.reflectance or 0)),
+        )
+    for face in ("front", "back") if window and window.coating else ():
+        yield f"window.coating.{face}", film_table, (window and getattr(window.coating, face)) or None
+    if (receiver := settings.receiver) is not None:
+        others = [("azimuth",), ("azimuth", "y")] if aperture.shape == "cylinder" else [("x",), ("x", "y"), ("radius",)]
+        yield "receiver.coating", coating_table, receiver.coating
+        yield "receiver.temperature_k", temperature_table, receiver.temperature_k, [("y",), *others]
+    if cavity is not None:
+        yield "cavity.wall", coating_table, cavity.wall
+        yield "cavity.medium", _medium, cavity.medium or cavity.particles
+        yield "cavity.wall_temperature_k", temperature_table, cavity.wall_temperature_k, [("z",)]
+        yield "cavity.medium_temperature_k", temperature_table, cavity.medium_temperature_k, [("z",)]
+
+
+def _medium(medium: Medium | Particles, folder: Path, _: str) -> Table:
+    if isinstance(medium, Medium):
+        return grey_medium(medium.absorption_per_m, medium.scattering_per_m, medium.asymmetry)
+    material = glass_table(medium.material, folder, "cavity.particles.material")
+    return cloud(material, medium.diameter_um, medium.loading_g_m3 / 1000 / medium.density_kg_m3)
 
 
 def _sun_position(settings: Settings) -> Table:
@@ -64,37 +104,42 @@ def _canting_sun(canting: Canting, site: Site | None) -> Table:
 def _sunshape(sun: Sun, folder: Path) -> Table:
     if sun.csr is not None:
         return buie(sun.csr)
-    if not (folder / sun.shape).exists():
+    if isinstance(sun.shape, str) and not is_file(folder / sun.shape):
         raise InputError(
             f"sun.shape = {sun.shape!r} is neither a known shape nor a file. "
             f"Use {', '.join(SUNSHAPES)}, or the path of a CSV file."
         )
-    return read_sunshape(folder / sun.shape)
+    return read_sunshape(source_of(sun.shape, folder, "sun.shape"))
 
 
 def _spectrum(sun: Sun, folder: Path) -> Table:
     if sun.wavelength_um is not None:
         return spectra.single_wavelength(sun.wavelength_um)
-    if sun.spectrum in spectra.STANDARD_SPECTRA:
-        return spectra.standard_spectrum(sun.spectrum)
-    if sun.spectrum.startswith("blackbody:"):
-        return spectra.blackbody_spectrum(_temperature_k(sun.spectrum))
-    if not (folder / sun.spectrum).exists():
-        raise InputError(
-            f"sun.spectrum = {sun.spectrum!r} is neither a known spectrum nor a file. "
-            f"Use {', '.join(spectra.STANDARD_SPECTRA)}, blackbody:5900, or the path of a CSV file."
-        )
-    spectrum = read_spectrum(folder / sun.spectrum)
+    return spectrum_table(sun.spectrum, folder)
+
+
+def spectrum_table(given: str | TableFile, folder: Path) -> Table:
+    if isinstance(given, str):
+        if given in spectra.STANDARD_SPECTRA:
+            return spectra.standard_spectrum(given)
+        if given.startswith("blackbody:"):
+            return spectra.blackbody_spectrum(blackbody_temperature_k(given))
+        if not is_file(folder / given):
+            raise InputError(
+                f"sun.spectrum = {given!r} is neither a known spectrum nor a file. "
+                f"Use {', '.join(spectra.STANDARD_SPECTRA)}, blackbody:5900, or the path of a CSV file."
+            )
+    spectrum = read_spectrum(source := source_of(given, folder, "sun.spectrum"))
     shortest, longest = spectrum["wavelength_um"][[0, -1]]
     if shortest < spectra.SHORTEST_UM or longest > spectra.LONGEST_UM:
         raise InputError(
-            f"{sun.spectrum} runs from {shortest:g} to {longest:g} um. "
+            f"{source.path.name} runs from {shortest:g} to {longest:g} um. "
             "Keep it within 0.1 to 50 um; name the column wavelength_nm if it is in nanometres."
         )
     return spectrum
 
 
-def _temperature_k(name: str) -> float:
+def blackbody_temperature_k(name: str) -> float:
     try:
         temperature_k = float(name.partition(":")[2])
     except ValueError:

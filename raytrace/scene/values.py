@@ -11,6 +11,7 @@ Positive = Annotated[Number, Field(gt=0)]
 Coordinate = Annotated[Number, Field(ge=-1e5, le=1e5)]
 Length = Annotated[Number, Field(ge=1e-4, le=1e5)]
 Gap = Annotated[Number, Field(ge=0, le=100)]
+Fraction = Annotated[Number, Field(ge=0, le=1)]
 Azimuth = Annotated[Number, Field(ge=-360, le=360)]
 Point = tuple[Coordinate, Coordinate, Coordinate]
 Size = tuple[Length, Length]
@@ -73,6 +74,9 @@ class Section(BaseModel):
 
     displaces: ClassVar[dict[str, tuple[str, ...]]] = {}
     """Keys that lose their meaning when an override changes the key that they are listed under."""
+
+    shorthand: ClassVar[str | None] = None
+    """The key that plain text stands for, where it may take the whole table's place."""
 
     def require_one_of(self, *keys: str) -> None:
         given = [key for key in keys if getattr(self, key) is not None]

@@ -13,11 +13,12 @@ from raytrace.caching import imported_when_used, kept_on_disk
 from raytrace.engine import layout
 from raytrace.engine.batches import Recorded
 from raytrace.engine.cpu.compiler import Record, Records, kernel
-from raytrace.engine.cpu.packet import HITS, PACKET, WAITING, scratch
+from raytrace.engine.cpu.packet import HITS, PACKET, WAITING, WALKER, scratch
 from raytrace.engine.plan import Plan, Tables
 
 _CACHEABLE_BYTES = 2**21
 _stages = imported_when_used("raytrace.engine.cpu.trace")
+_walk = imported_when_used("raytrace.engine.cpu.walk")
 
 
 def usable_cores() -> int:
@@ -25,7 +26,7 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _cached_kernel() -> Callable[..., object]:
+def _cached_kernels() -> list[Callable[..., object]]:
     """numba's disk cache notices edits to this file only, but it does key on what a closure holds."""
     sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(layout.__file__)]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
@@ -35,18 +36,22 @@ def _cached_kernel() -> Callable[..., object]:
         _stages.trace_batch(setup, batch, tables, memory, journal, tally)
         return version
 
-    cached: Callable[..., object] = kept_on_disk(kernel(trace))
-    return cached
+    def walk(setup: Record, batch: Record, tables: Records, memory: Records, journal: Records, tally: Integers) -> int:
+        _walk.trace_batch(setup, batch, tables, memory, journal, tally)
+        return version
+
+    return [kept_on_disk(kernel(each)) for each in (trace, walk)]
 
 
-trace_kernel = _cached_kernel()
+# Apart, so that a scene with no walk neither compiles nor carries one.
+trace_kernel, walk_kernel = _cached_kernels()
 
 
 class _Workbench(threading.local):
     """A thread's memory, with a copy of each table that can stay in cache: sharing them costs a tenth in speed."""
 
-    def __init__(self, tables: Tables) -> None:
-        self.memory = scratch(PACKET), scratch(WAITING), scratch(HITS)
+    def __init__(self, tables: Tables, is_walked: bool) -> None:
+        self.memory = tuple(map(scratch, (PACKET, WALKER) if is_walked else (PACKET, WAITING, HITS)))
         self.tables = tuple(table.copy() if table.nbytes < _CACHEABLE_BYTES else table for table in tables)
 
 
@@ -56,7 +61,8 @@ class CpuBackend:
     def __init__(self, plan: Plan, threads: int | None = None) -> None:
         self.workers = threads or usable_cores()
         self._plan = plan
-        self._own = _Workbench(plan.tables)
+        self._own = _Workbench(plan.tables, bool(plan.setup["is_walked"]))
+        self._kernel = walk_kernel if plan.setup["is_walked"] else trace_kernel
         self.trace(0, 1)  # Compile or load now, so that no run's timing includes it.
 
     def trace(self, first_ray: int, rays: int) -> Integers:
@@ -66,5 +72,5 @@ class CpuBackend:
         plan = self._plan
         batch, saved = plan.batch(first_ray, rays, room)
         tally, journal = np.zeros(plan.tally_size, np.int64), (np.empty(room, layout.SAVED), np.zeros(1, np.int64))
-        trace_kernel(plan.setup[()], batch[()], (*self._own.tables, saved), self._own.memory, journal, tally)
+        self._kernel(plan.setup[()], batch[()], (*self._own.tables, saved), self._own.memory, journal, tally)
         return Recorded(plan.with_field_totals(tally), journal[0], int(journal[1][0]))

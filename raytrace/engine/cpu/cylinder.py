@@ -3,11 +3,11 @@
 import math
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.compiler import Record, stage
+from raytrace.engine.cpu.compiler import Record, inlined, stage
 from raytrace.engine.cpu.elementary import greater, real
 from raytrace.engine.cpu.occlusion import FAR
 from raytrace.engine.cpu.tally import deposit, polar_bin, quanta, stop
-from raytrace.engine.cpu.vector import along, load
+from raytrace.engine.cpu.vector import Vec3, along, load, store
 from raytrace.engine.layout import PACKET_RAYS
 
 
@@ -27,17 +27,23 @@ def measure_flight_to_cylinder(packet: Record, cylinder: Record) -> None:
         packet.distance[ray] = distance if meets else FAR
 
 
+@inlined
+def unrolled_bin(hit: Vec3, rows_per_m: float, rows: float, columns: float) -> int:
+    return polar_bin(hit[1] * rows_per_m + 0.5 * rows, -hit[2], hit[0], rows, columns)
+
+
 @stage
 def land_on_cylinder(packet: Record, grid: Record, tally: Integers) -> tuple[float, float]:
-    """Map the rays that meet it. Returns the power spilled, and landed."""
+    """Bring the rays to the side and map them. Returns the power spilled, and landed."""
     rows, columns, rows_per_m = real(grid.rows), real(grid.columns), grid.rows_per_m
     spilled = landed = 0.0
     for ray in range(PACKET_RAYS):
         spilled += stop(packet, ray, packet.distance[ray] >= FAR)
         landed += packet.power[ray]
     for ray in range(PACKET_RAYS):
-        x, y, z = along(load(packet.point, ray), packet.distance[ray], load(packet.direction, ray))
-        packet.bin[ray] = polar_bin(y * rows_per_m + 0.5 * rows, -z, x, rows, columns)
+        hit = along(load(packet.point, ray), packet.distance[ray], load(packet.direction, ray))
+        store(packet.point, ray, hit)
+        packet.bin[ray] = unrolled_bin(hit, rows_per_m, rows, columns)
         packet.deposit[ray] = quanta(packet.power[ray])
     deposit(packet, grid, tally)
     return spilled, landed

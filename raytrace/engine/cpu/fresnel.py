@@ -7,6 +7,9 @@ from raytrace.engine.cpu.compiler import inlined
 from raytrace.engine.cpu.elementary import greater, lesser
 from raytrace.engine.cpu.vector import Vec3, cross, dot, either, scaled, unit
 
+Response: TypeAlias = tuple[float, float, float, float]
+"""The record, in registers."""
+
 Interface: TypeAlias = tuple[float, float, float, float, float]
 """The shares of s and of p that pass; r_s times the conjugate of r_p, in phase and in quadrature; and the refracted
 ray's part along the normal, where its part along the surface is unchanged."""
@@ -47,10 +50,20 @@ def passing_share(face: Interface, stokes: Vec3) -> float:
 
 
 @inlined
-def stokes_after(face: Interface, stokes: Vec3, passes: bool) -> Vec3:
-    """The polarisation of the part that passes, or of the part that does not."""
-    s, p = face[0] if passes else 1.0 - face[0], face[1] if passes else 1.0 - face[1]
+def response_of(face: Interface, passes: bool) -> Response:
+    """Of the part that passes, or of the part that does not."""
     both = math.sqrt(face[0] * face[1])
-    c, q = both if passes else face[2], 0.0 if passes else face[3]
+    s, p = face[0] if passes else 1.0 - face[0], face[1] if passes else 1.0 - face[1]
+    return s, p, both if passes else face[2], 0.0 if passes else face[3]
+
+
+@inlined
+def share_of(part: Response, stokes: Vec3) -> float:
+    return 0.5 * (part[0] + part[1] + (part[0] - part[1]) * stokes[0])
+
+
+@inlined
+def stokes_after(part: Response, stokes: Vec3) -> Vec3:
+    s, p, c, q = part
     after = 0.5 * (s - p + (s + p) * stokes[0]), c * stokes[1] + q * stokes[2], c * stokes[2] - q * stokes[1]
-    return scaled(1.0 / greater(0.5 * (s + p + (s - p) * stokes[0]), 1e-12), after)
+    return scaled(1.0 / greater(share_of(part, stokes), 1e-12), after)

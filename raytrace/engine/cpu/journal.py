@@ -1,18 +1,18 @@
 """Rays written down as they pass, and rays read back."""
 
 from raytrace.engine.cpu.compiler import Record, Records, i64, inlined, stage, u32
-from raytrace.engine.cpu.vector import Vec3, load, store, vec3
+from raytrace.engine.cpu.vector import Vec3, load, put, store, vec3
 from raytrace.engine.layout import PACKET_RAYS
 
 
 @inlined
-def _write(journal: Records, point: Vec3, direction: Vec3, power: float, band: int) -> None:
+def write(journal: Records, point: Vec3, direction: Vec3, power: float, band: int) -> None:
     rays, count = journal
     if power > 0.0:
         if count[0] < len(rays):
             row = rays[count[0]]
-            row.point.x, row.point.y, row.point.z = point
-            row.direction.x, row.direction.y, row.direction.z = direction
+            put(row.point, point)
+            put(row.direction, direction)
             row.power, row.band = power, band
         count[0] += 1
 
@@ -21,13 +21,13 @@ def _write(journal: Records, point: Vec3, direction: Vec3, power: float, band: i
 def write_crossings(journal: Records, packet: Record, slots: Records) -> None:
     for ray in range(PACKET_RAYS):
         slot, point = slots[packet.slot[ray]], (packet.point.x[ray], packet.point.y[ray], 0.0)
-        _write(journal, point, load(packet.direction, ray), packet.power[ray] * slot.weight, slot.band)
+        write(journal, point, load(packet.direction, ray), packet.power[ray] * slot.weight, slot.band)
 
 
 @stage
 def write_transmitted(journal: Records, packet: Record, hits: Record) -> None:
     for ray in range(PACKET_RAYS):
-        _write(journal, load(packet.point, ray), load(hits.leaving, ray), hits.transmitted[ray], hits.band[ray])
+        write(journal, load(packet.point, ray), load(hits.leaving, ray), hits.transmitted[ray], hits.band[ray])
 
 
 @stage

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from raytrace.engine.cpu.lanes import LANES
-from raytrace.engine.layout import PACKET_RAYS, PHILOX_BLOCKS
+from raytrace.engine.layout import PACKET_RAYS, PHILOX_BLOCKS, VEC3
 
 _CACHE_LINE = 64
 
@@ -52,6 +52,18 @@ HITS = np.dtype(
         *_columns(PACKET_RAYS, length="f4", end="i4", front="abc", normal="xyz", cosine="f4", leaving="xyz"),
         *_columns(PACKET_RAYS, cell="u4", exit_bin="u4", absorbed="i4", sealed="i4", transmitted="f4"),
     ]
+)
+
+
+# One ray in a walk. `reach` is a Reach, and `dice` are the random numbers of its present step.
+WALKER = np.dtype(
+    [
+        *((name, VEC3) for name in ("point", "direction", "axis", "stokes")),
+        *((name, "f4") for name in ("weight", "share")),
+        *((name, "i4") for name in ("band", "place", "reach", "is_infrared")),
+        ("dice", [(name, "f4") for name in ("distance", "fate", "lean", "turn")]),
+    ],
+    align=True,
 )
 
 

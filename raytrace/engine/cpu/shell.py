@@ -30,28 +30,34 @@ def _distance_within_rim(p: Vec3, d: Vec3, distance: float, radius: float, rim_c
     return distance if rim_cos * math.sqrt(x * x + y * y) <= rim + rim_sin * z else cut
 
 
+@inlined
+def next_leg(p: Vec3, d: Vec3, start: int, dome: Dome, gap: Vec3, rim: tuple[float, float]) -> tuple[float, int, Vec3]:
+    """A ray's way to its next surface: its length, its end, and the front's equation a s^2 + 2 b s + c along it."""
+    in_air, from_back = start == Place.AIR.value, start == Place.BACK.value
+    a, b, gap_here = bend(dome, d), dot(d, gradient(dome, p)), gap_at(gap, p)
+    c = -gap_here if from_back else 0.0
+    discriminant, within_dome = b * b - a * c, excess(dome, p)
+    to_front = from_back & (b < 0.0) & (discriminant > 0.0)
+    near = c / (math.sqrt(greater(discriminant, 0.0)) - b)
+    back_a, back_b = a + dot(d, gap_gradient(gap, d)), b + dot(d, gap_gradient(gap, p))
+    far = far_root(a if in_air else back_a, b if in_air else back_b, within_dome if in_air else gap_here + c)
+    length = near if to_front else far
+    within = _distance_within_rim(p, d, length, dome[3], rim[0], rim[1])
+    is_sealed = (not in_air) & (within < length)
+    surface = Place.FRONT.value if in_air | to_front else Place.BACK.value
+    return within if is_sealed else length, Place.SEAL.value if is_sealed else surface, (a, b, c)
+
+
 @stage
 def next_legs(waiting: Record, base: int, packet: Record, hits: Record, window: Record) -> None:
-    """Bring each ray to its next surface. Along the way, the front's equation reads a s^2 + 2 b s + c."""
-    dome, gap, rim_cos, rim_sin = dome_in(window), vec3(window.shell.gap), window.shell.rim_cos, window.shell.rim_sin
+    """Bring each ray to its next surface."""
+    dome, gap, rim = dome_in(window), vec3(window.shell.gap), (window.shell.rim_cos, window.shell.rim_sin)
     for ray in range(PACKET_RAYS):
         at = u64(base + ray)
-        p, d, start = load(waiting.point, at), load(waiting.direction, at), waiting.place[at]
-        in_air, from_back = start == Place.AIR.value, start == Place.BACK.value
-        a, b, gap_here = bend(dome, d), dot(d, gradient(dome, p)), gap_at(gap, p)
-        c = -gap_here if from_back else 0.0
-        discriminant, within_dome = b * b - a * c, excess(dome, p)
-        to_front = from_back & (b < 0.0) & (discriminant > 0.0)
-        near = c / (math.sqrt(greater(discriminant, 0.0)) - b)
-        back_a, back_b = a + dot(d, gap_gradient(gap, d)), b + dot(d, gap_gradient(gap, p))
-        far = far_root(a if in_air else back_a, b if in_air else back_b, within_dome if in_air else gap_here + c)
-        length = near if to_front else far
-        within = _distance_within_rim(p, d, length, dome[3], rim_cos, rim_sin)
-        is_sealed = (not in_air) & (within < length)
-        length = within if is_sealed else length
-        surface = Place.FRONT.value if in_air | to_front else Place.BACK.value
-        hits.length[ray], hits.end[ray] = length, Place.SEAL.value if is_sealed else surface
-        hits.front.a[ray], hits.front.b[ray], hits.front.c[ray] = a, b, c
+        p, d = load(waiting.point, at), load(waiting.direction, at)
+        length, hits.end[ray], front = next_leg(p, d, waiting.place[at], dome, gap, rim)
+        hits.front.a[ray], hits.front.b[ray], hits.front.c[ray] = front
+        hits.length[ray] = length
         store(packet.point, ray, along(p, length, d))
 
 

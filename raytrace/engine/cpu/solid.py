@@ -2,14 +2,14 @@
 
 from raytrace.arrays import Integers
 from raytrace.engine.cpu.compiler import Record, Records, i32, inlined, stage, u32, u64
-from raytrace.engine.cpu.dome import bins_in, dome_in, gradient, incidence_bin, returns, roulette, surface_bin
+from raytrace.engine.cpu.dome import Dome, bins_in, dome_in, gradient, incidence_bin, returns, roulette, surface_bin
 from raytrace.engine.cpu.elementary import decay, greater, lesser, real, whole
-from raytrace.engine.cpu.fresnel import fresnel, passing_share, stokes_after, turned_to
+from raytrace.engine.cpu.fresnel import fresnel, passing_share, response_of, stokes_after, turned_to
 from raytrace.engine.cpu.lanes import add_pair
 from raytrace.engine.cpu.random import stretch, uniform_of
 from raytrace.engine.cpu.shell import gap_at, gap_gradient, locate, next_legs
 from raytrace.engine.cpu.tally import enter_hits, quanta
-from raytrace.engine.cpu.vector import along, dot, either, load, scaled, store, unit, vec3
+from raytrace.engine.cpu.vector import Vec3, along, dot, either, load, scaled, store, unit, vec3
 from raytrace.engine.layout import GOLDEN_BITS, MOST_HITS, PACKET_RAYS, Entry, Place
 
 
@@ -44,30 +44,40 @@ def _mean_survival(depth: float) -> float:
     return series if depth < 0.1 else exact
 
 
+@inlined
+def absorption_on(length: float, absorption_per_m: float, u: float) -> tuple[float, float]:
+    """The share that a leg absorbs, and a distance along it drawn by Bouguer's law."""
+    depth = absorption_per_m * length
+    mean = _mean_survival(depth)
+    lost = lesser(depth * mean, 1.0)
+    return lost, length * u * mean * stretch(u * lost)
+
+
+@inlined
+def buried_at(point: Vec3, s: float, front: Vec3, dome: Dome, gap: Vec3, swell: Vec3) -> tuple[Vec3, float]:
+    """As `locate`, for the point that lies `s` along a leg."""
+    beyond_front = front[2] + s * (2.0 * front[1] + s * front[0])
+    return locate(point, lesser(greater(-beyond_front / gap_at(gap, point), 0.0), 1.0), dome, gap, swell)
+
+
 @stage
 def _absorb(waiting: Record, base: int, packet: Record, hits: Record, window: Record) -> None:
-    """Put what each leg absorbs at one point of it, drawn by Bouguer's law."""
+    """Put what each leg absorbs at one point of it."""
     dome, bins, gap, swell = dome_in(window), bins_in(window), vec3(window.shell.gap), vec3(window.shell.swell)
     last_layer, layers_per_m = real(window.shell.layers - 1), window.shell.layers_per_m
     bins_a_layer = i32(window.grid.rows * window.grid.columns)
     for ray in range(PACKET_RAYS):
-        at = u64(base + ray)
-        length, absorption_per_m = hits.length[ray], hits.absorption_per_m[ray]
-        depth = 0.0 if waiting.place[at] == Place.AIR.value else absorption_per_m * length
-        mean, u = _mean_survival(depth), uniform_of(waiting.depth_bits[at])
-        lost = lesser(depth * mean, 1.0)
+        at, absorption_per_m = u64(base + ray), hits.absorption_per_m[ray]
+        absorption_per_m = 0.0 if waiting.place[at] == Place.AIR.value else absorption_per_m
+        lost, packet.distance[ray] = absorption_on(
+            hits.length[ray], absorption_per_m, uniform_of(waiting.depth_bits[at])
+        )
         hits.absorbed[ray] = quanta(waiting.power[at] * hits.weight[ray] * waiting.share[at] * lost)
-        packet.share[ray], packet.distance[ray] = (
-            waiting.share[at] * (1.0 - lost),
-            length * u * mean * stretch(u * lost),
-        )
+        packet.share[ray] = waiting.share[at] * (1.0 - lost)
     for ray in range(PACKET_RAYS):
-        at, s = u64(base + ray), packet.distance[ray]
+        at, s, front = u64(base + ray), packet.distance[ray], (hits.front.a[ray], hits.front.b[ray], hits.front.c[ray])
         point = along(load(waiting.point, at), s, load(waiting.direction, at))
-        beyond_front = hits.front.c[ray] + s * (2.0 * hits.front.b[ray] + s * hits.front.a[ray])
-        on_front, buried = locate(
-            point, lesser(greater(-beyond_front / gap_at(gap, point), 0.0), 1.0), dome, gap, swell
-        )
+        on_front, buried = buried_at(point, s, front, dome, gap, swell)
         hits.bin[ray] = surface = surface_bin(bins, on_front)
         hits.cell[ray] = u32(whole(lesser(buried * layers_per_m, last_layer)) * bins_a_layer + surface)
 
@@ -125,7 +135,7 @@ def _split(waiting: Record, base: int, packet: Record, hits: Record, window: Rec
         chosen = lesser((luck if to_air else luck - into_air) / (into_air if to_air else 1.0 - into_air), 0.99999994)
         passes, spent = to_air != in_air, waiting.hits[at] == MOST_HITS - 1
         store(packet.direction, ray, either(passes, refracted, reflected))
-        store(packet.stokes, ray, stokes_after(face, stokes, passes))
+        store(packet.stokes, ray, stokes_after(response_of(face, passes), stokes))
         packet.place[ray] = Place.AIR.value if to_air else end
         hits.truncated[ray] = quanta(power * (share - gone) if spent else 0.0)
         survives, packet.share[ray], packet.luck[ray] = roulette(share - gone, luck if is_gone else chosen)

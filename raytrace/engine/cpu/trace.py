@@ -10,6 +10,7 @@ from raytrace.engine.cpu.journal import read_saved, write_crossings, write_trans
 from raytrace.engine.cpu.mirror import blur, dealt_facet, dim, leave_mirror
 from raytrace.engine.cpu.occlusion import block, shade
 from raytrace.engine.cpu.random import shift_lattice
+from raytrace.engine.cpu.receiver import meet_receiver
 from raytrace.engine.cpu.solid import hit_solid_window
 from raytrace.engine.cpu.stack import admit, choose_wavelengths, push, top_packet
 from raytrace.engine.cpu.tally import enter
@@ -21,40 +22,15 @@ from raytrace.engine.layout import PACKET_RAYS, Entry, Outline, Recording, Shape
 def trace_batch(
     setup: Record, batch: Record, tables: Records, scratch: Records, journal: Records, tally: Integers
 ) -> None:
-    panels, occluders, sunshape, slots, shares, glass, saved = tables
+    slots, shares, glass = tables[3:6]
     packet, waiting, hits = scratch
     first_ray, end_ray, is_solid = i64(batch.first_ray), i64(batch.end_ray), setup.is_solid != 0
     stacked = 0
     for index in range(first_ray // PACKET_RAYS, (end_ray + PACKET_RAYS - 1) // PACKET_RAYS):
-        shift_lattice(packet, setup.seed, index)
-        available = _light(packet, first_ray - index * PACKET_RAYS, end_ray - index * PACKET_RAYS)
-        ledger = tally
-        if setup.has_field:
-            facet = panels[dealt_facet(batch, index, setup.field.facet_count)]
-            ledger = tally[facet.ledger_start :]
-            enter(ledger, Entry.COSINE.value, leave_mirror(packet, facet, setup.field, sunshape))
-            enter(ledger, Entry.SHADING.value, shade(packet, facet, panels, occluders))
-            enter(ledger, Entry.MIRROR.value, dim(packet, facet.reflectance))
-            if setup.field.specularity.shape != Shape.NONE:
-                blur(packet, facet, setup.field, sunshape)
-            _measure_flight(packet, setup.aperture)
-            enter(ledger, Entry.BLOCKING.value, block(packet, facet, panels, occluders))
-            if facet.air_transmittance < 1.0:
-                enter(ledger, Entry.ATTENUATION.value, dim(packet, facet.air_transmittance))
-        else:
-            if setup.is_replay:
-                available = read_saved(packet, saved, index * PACKET_RAYS)
-            else:
-                leave_beam(packet, setup.beam, setup.aperture)
-            measure_flight(packet)
-        spilled, arrived = _arrive(packet, setup.aperture, setup.aperture_grid, tally)
-        enter(ledger, Entry.AVAILABLE.value, available)
-        enter(ledger, Entry.SPILLAGE.value, spilled)
-        enter(ledger, Entry.APERTURE.value, arrived)
-
-        if len(slots) and not setup.is_replay:
-            choose_wavelengths(packet)
-        if setup.recording == Recording.APERTURE:
+        reach_aperture(setup, batch, tables, packet, index, tally)
+        if setup.has_receiver:
+            meet_receiver(packet, setup.aperture, setup.receiver, shares, tally)
+        elif setup.recording == Recording.APERTURE:
             write_crossings(journal, packet, slots)
         elif setup.has_window:
             stacked = admit(packet, waiting, stacked, is_solid)
@@ -69,6 +45,41 @@ def trace_batch(
                     keep_directions(waiting, base, hits)
                 write_transmitted(journal, packet, hits)
             stacked = push(packet, waiting, base, is_solid)
+
+
+@inlined
+def reach_aperture(setup: Record, batch: Record, tables: Records, packet: Record, index: int, tally: Integers) -> None:
+    """Start a packet, bring it to the aperture, and give it its wavelengths."""
+    (panels, occluders, sunshape, slots), saved = tables[:4], tables[-1]
+    first_ray, end_ray = i64(batch.first_ray), i64(batch.end_ray)
+    shift_lattice(packet, setup.seed, index)
+    available = _light(packet, first_ray - index * PACKET_RAYS, end_ray - index * PACKET_RAYS)
+    ledger = tally
+    if setup.has_field:
+        facet = panels[dealt_facet(batch, index, setup.field.facet_count)]
+        ledger = tally[facet.ledger_start :]
+        enter(ledger, Entry.COSINE.value, leave_mirror(packet, facet, setup.field, sunshape))
+        enter(ledger, Entry.SHADING.value, shade(packet, facet, panels, occluders))
+        enter(ledger, Entry.MIRROR.value, dim(packet, facet.reflectance))
+        if setup.field.specularity.shape != Shape.NONE:
+            blur(packet, facet, setup.field, sunshape)
+        _measure_flight(packet, setup.aperture)
+        enter(ledger, Entry.BLOCKING.value, block(packet, facet, panels, occluders))
+        if facet.air_transmittance < 1.0:
+            enter(ledger, Entry.ATTENUATION.value, dim(packet, facet.air_transmittance))
+    else:
+        if setup.is_replay:
+            available = read_saved(packet, saved, index * PACKET_RAYS)
+        else:
+            leave_beam(packet, setup.beam, setup.aperture)
+        measure_flight(packet)
+    spilled, arrived = _arrive(packet, setup.aperture, setup.aperture_grid, tally)
+    enter(ledger, Entry.AVAILABLE.value, available)
+    enter(ledger, Entry.SPILLAGE.value, spilled)
+    enter(ledger, Entry.APERTURE.value, arrived)
+
+    if len(slots) and not setup.is_replay:
+        choose_wavelengths(packet)
 
 
 @stage

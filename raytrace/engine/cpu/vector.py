@@ -15,6 +15,11 @@ def vec3(record: Record) -> Vec3:
 
 
 @inlined
+def put(record: Record, value: Vec3) -> None:
+    record.x, record.y, record.z = value
+
+
+@inlined
 def frame(record: Record) -> Frame:
     return vec3(record.x), vec3(record.y), vec3(record.z)
 

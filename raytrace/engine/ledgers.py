@@ -1,0 +1,37 @@
+"""The entries that a scene's two ledgers have, by the names that users see, in the order that a ray meets them."""
+
+from raytrace.engine.layout import Entry
+from raytrace.scene.settings import Settings, glows
+
+
+def solar_entries(scene: Settings) -> dict[str, Entry]:
+    entries = _named(*(entry for entry in Entry if entry < Entry.APERTURE))
+    if scene.secondary:
+        entries |= {"secondary_inlet": Entry.APERTURE} | _named(Entry.SECONDARY_ABSORBED, Entry.SECONDARY_REJECTED)
+    entries["aperture"] = Entry.CONCENTRATED if scene.secondary else Entry.APERTURE
+    if scene.window:
+        entries |= _named(Entry.WINDOW_ABSORBED, Entry.WINDOW_REFLECTED, Entry.SEAL, Entry.WINDOW_TRANSMITTED)
+    if scene.cavity or scene.receiver:
+        entries |= _named(
+            Entry.WALL_ABSORBED, *[Entry.PARTICLE_ABSORBED] * bool(scene.cavity), Entry.RECEIVER_REFLECTED
+        )
+    return entries | (_named(Entry.TRUNCATED) if scene.secondary or scene.window or scene.cavity else {})
+
+
+def thermal_entries(scene: Settings) -> dict[str, Entry]:
+    """Infrared that leaves is entered by where it started, in the places where sunlight is by how far it came."""
+    if not glows(scene):
+        return {}
+    return {
+        **_named(Entry.WALL_EMITTED, Entry.PARTICLE_EMITTED, Entry.WINDOW_EMITTED, Entry.SURROUNDINGS_EMITTED),
+        "emitted": Entry.AVAILABLE,
+        **_named(Entry.WALL_ABSORBED, Entry.PARTICLE_ABSORBED, Entry.WINDOW_ABSORBED, Entry.SECONDARY_ABSORBED),
+        "escaped": Entry.RECEIVER_REFLECTED,
+        "window_escaped": Entry.WINDOW_REFLECTED,
+        "surroundings_returned": Entry.SECONDARY_REJECTED,
+        "truncated": Entry.TRUNCATED,
+    }
+
+
+def _named(*entries: Entry) -> dict[str, Entry]:
+    return {entry.name.lower(): entry for entry in entries}

@@ -1,0 +1,69 @@
+"""Temperatures and cooling, and the [surroundings] section."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import AfterValidator, BaseModel, Discriminator, Field, Tag, model_validator
+
+from raytrace.arrays import Table
+from raytrace.readers.temperatures import HOTTEST_K, read_temperatures
+from raytrace.scene.tablefile import TableFile, source_of
+from raytrace.scene.values import Coordinate, Number, Section
+
+Kelvin = Annotated[Number, Field(ge=0, le=HOTTEST_K)]
+Coefficient = Annotated[Number, Field(ge=0, le=1e7)]
+Pairs = tuple[tuple[float, float], ...]
+
+
+def _in_order(pairs: Pairs) -> Pairs:
+    if (np.diff([place for place, _ in pairs]) <= 0).any():
+        raise ValueError("is out of order. Give [position in m, kelvin] pairs, with the positions rising.")
+    return pairs
+
+
+def _kind(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return "<pairs>"
+    return "<table>" if isinstance(value, dict | BaseModel) else "<name>" if isinstance(value, str) else "<number>"
+
+
+Temperatures = Annotated[
+    Annotated[Kelvin, Tag("<number>")]
+    | Annotated[tuple[tuple[Coordinate, Kelvin], ...], Field(min_length=1), AfterValidator(_in_order), Tag("<pairs>")]
+    | Annotated[str, Tag("<name>")]
+    | Annotated[TableFile, Tag("<table>")],
+    Discriminator(_kind),
+]
+
+
+class Surroundings(Section):
+    temperature_k: Kelvin
+
+
+class Cooling(Section):
+    front_w_m2_k: Coefficient = 0.0
+    front_k: Kelvin = 300.0
+    back_w_m2_k: Coefficient = 0.0
+    back_k: Kelvin = 300.0
+    rim_k: Kelvin | None = None
+    rim_w_m2_k: Annotated[Coefficient, Field(gt=0)] | None = None
+    conductivity_w_m_k: Annotated[Number, Field(ge=0.01, le=5000)] = 1.38
+    limit_k: Annotated[Kelvin, Field(ge=1)] = 1000.0
+
+    @model_validator(mode="after")
+    def _rim_has_a_temperature(self) -> Self:
+        if self.rim_k is None:
+            self.forbid("rim_w_m2_k", "without rim_k")
+        return self
+
+
+def temperature_table(
+    given: float | Pairs | str | TableFile, folder: Path, key: str, choices: Sequence[tuple[str, ...]]
+) -> Table:
+    """`temperature_k` against one of those sets of coordinates. Pairs are against the first."""
+    if isinstance(given, str | TableFile):
+        return read_temperatures(source_of(given, folder, key), choices)
+    places_m, kelvin = np.array(given if isinstance(given, tuple) else [(0.0, given)]).T.copy()
+    return {f"{choices[0][0]}_m": places_m, "temperature_k": kelvin}

@@ -1,0 +1,1 @@
+"""Heat, from what was traced: emission in closed form, and conduction in the window."""
