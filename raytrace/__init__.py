@@ -10,29 +10,34 @@ from raytrace._version import __version__
 from raytrace.errors import InputError
 
 if TYPE_CHECKING:
+    from raytrace import absorbers
     from raytrace.engine.driver import trace
     from raytrace.engine.recording import save_rays
     from raytrace.results.annual import AnnualResult
     from raytrace.results.hdf5 import load_annual, load_result, load_sweep, save_result
     from raytrace.results.loads import save_loads
-    from raytrace.results.merging import merge
     from raytrace.results.result import Result
     from raytrace.results.sweep import SweepResult
     from raytrace.scene.loading import Scene, load_scene
     from raytrace.studies.annual import annual
+    from raytrace.studies.coatings import Coating, load_coating
+    from raytrace.studies.merging import merge
     from raytrace.studies.slabs import Material, load_material
     from raytrace.studies.sweep import sweep
 
 __all__ = [
     "AnnualResult",
+    "Coating",
     "InputError",
     "Material",
     "Result",
     "Scene",
     "SweepResult",
     "__version__",
+    "absorbers",
     "annual",
     "load_annual",
+    "load_coating",
     "load_material",
     "load_result",
     "load_scene",
@@ -48,17 +53,19 @@ __all__ = [
 # Imported on first use, so that `raytrace --help` waits for neither NumPy nor numba.
 _HOMES = {
     "AnnualResult": "results.annual",
+    "Coating": "studies.coatings",
     "Material": "studies.slabs",
     "Result": "results.result",
     "Scene": "scene.loading",
     "SweepResult": "results.sweep",
     "annual": "studies.annual",
     "load_annual": "results.hdf5",
+    "load_coating": "studies.coatings",
     "load_material": "studies.slabs",
     "load_result": "results.hdf5",
     "load_scene": "scene.loading",
     "load_sweep": "results.hdf5",
-    "merge": "results.merging",
+    "merge": "studies.merging",
     "save_loads": "results.loads",
     "save_rays": "engine.recording",
     "save_result": "results.hdf5",
@@ -68,6 +75,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "absorbers":
+        return import_module("raytrace.absorbers")
     if name not in _HOMES:
         raise AttributeError(f"module 'raytrace' has no attribute {name!r}")
     return getattr(import_module(f"raytrace.{_HOMES[name]}"), name)

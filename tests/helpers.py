@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import raytrace
+from raytrace.results.result import subtotals
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
 SURVEY = "nsttf/NSTTF_Heliostats_origin_at_torque_tube.csv"
@@ -103,3 +104,27 @@ def assert_same_bits(one, other):
     assert np.array_equal(all_numbers(one), all_numbers(other))
     np.testing.assert_equal(vars(one.slices), vars(other.slices))
     np.testing.assert_equal(one.heliostats and vars(one.heliostats), other.heliostats and vars(other.heliostats))
+
+
+def assert_ledgers_close(result, margin=1e-6):
+    """Up to the entrance exactly, and behind it within the noise of weights and roulette."""
+    solar, names = result.power_w, list(result.power_w)
+    entrance = names[7]
+    assert sum(solar[name].value for name in names[1:8]) == pytest.approx(solar["available"].value, rel=1e-6)
+    sums = [(solar, [name for name in names[8:] if name not in subtotals(solar)], solar[entrance].value)]
+    if thermal := result.thermal_w:
+        sources = [name for name in thermal if name.endswith("_emitted")]
+        sums += [(thermal, part, thermal["emitted"].value) for part in (sources, set(thermal) - {"emitted", *sources})]
+    for ledger, part, whole in sums:
+        assert min(each.value for each in ledger.values()) >= -1e-6 * whole
+        if part:
+            assert_agrees(np.sum([ledger[name] for name in part], axis=0), whole, margin * whole)
+
+
+def cavity_scene(cavity, keys=None):
+    """A uniform axial beam of 1 W at one wavelength, into an open cavity."""
+    return beam_scene({"window": None, "sun.wavelength_um": 0.5, "run.rays": 1e6, "cavity": cavity}).replace(keys or {})
+
+
+def power_of(flux_map):
+    return np.sum(flux_map.flux * flux_map.area)

@@ -35,7 +35,17 @@ def test_nvrtc_compiles_it_with_no_spills_and_no_doubles(case, architecture):
     report = compile_report(kernel_source(make_plan(case_scene(case))), architecture)
     assert report.spilled_bytes == report.stack_bytes == 0
     assert ".f64" not in report.ptx
-    assert 0 < report.registers <= (128 if "solid" in case else 80)
+    assert 0 < report.registers <= (168 if case.startswith("walk") else 128 if "solid" in case else 80)
+
+
+@pytest.mark.parametrize("case", ["field, ellipsoid", "walk: cone, open cylinder"])
+def test_a_scene_pays_nothing_for_a_part_that_it_lacks(case):
+    """Without a walk the CPU has another kernel. On a GPU, what is compiled out leaves no instruction behind."""
+    if not nvrtc_is_installed():
+        lacking("NVRTC is not installed")
+    source = kernel_source(make_plan(case_scene(case)))
+    gutted = source.replace("emit(walker, random);" if "walk" in case else "walk(walker, ray_index", "// ")
+    assert gutted != source and compile_report(gutted, 89).code_bytes == compile_report(source, 89).code_bytes
 
 
 def test_structs_have_numpys_offsets(host_gpu):
@@ -54,7 +64,7 @@ def steps_apart(binned, difference):
     if min(values.max(), -values.min()) < A_THOUSANDTH:
         return 0
     steps = np.abs(np.subtract(*np.transpose(np.unravel_index([values.argmax(), values.argmin()], shape))))
-    if {"radius", "azimuth"} & set(binned.edges):
+    if {"radius", "azimuth", "across"} & set(binned.edges):
         steps[-1] = min(steps[-1], shape[-1] - steps[-1])
     return steps.max()
 
@@ -74,7 +84,7 @@ def test_backends_agree_ray_for_ray(gpu, case, monkeypatch):
     for ray in np.random.default_rng(7).integers(0, 2**40, rays).tolist():
         difference = cpu.trace(ray, 1) - cuda.trace(ray, 1)
         if np.abs(difference).max() > A_THOUSANDTH:
-            same_fate = np.abs(difference[: len(layout.Entry)]).max() < A_THOUSANDTH
+            same_fate = np.abs(difference[list(plan.all_entries.values())]).max() < A_THOUSANDTH
             is_near = same_fate and all(steps_apart(binned, difference) <= 1 for binned in plan.binned.values())
             parted, in_next_bin = parted + (not is_near), in_next_bin + is_near
     print(f"{case}: of {rays} rays, {parted} parted and {in_next_bin} fell in the next bin")
@@ -89,6 +99,8 @@ def test_backends_agree_on_a_whole_run(gpu, case):
     assert (cuda.backend, cuda.rays) == ("cuda", 500_003)
     for name, estimate in cpu.power_w.items():
         assert cuda.power_w[name] == pytest.approx(estimate, abs=2e-5 * cpu.power_w["available"].value)
+    for name, estimate in cpu.thermal_w.items():
+        assert cuda.thermal_w[name] == pytest.approx(estimate, abs=2e-5 * cpu.thermal_w["emitted"].value)
     if cpu.heliostats:
         one_ray = cpu.power_w["available"].value / cpu.rays
         assert np.array_equal(cuda.heliostats.rays, cpu.heliostats.rays)
@@ -96,7 +108,7 @@ def test_backends_agree_on_a_whole_run(gpu, case):
             assert cuda.heliostats.power_w[name].value == pytest.approx(value, abs=3 * one_ray)
     for name, flux_map in cpu.maps.items():
         assert np.sum(np.abs(cuda.maps[name].flux - flux_map.flux) * flux_map.area) < 1e-3 * np.sum(
-            flux_map.flux * flux_map.area
+            np.abs(flux_map.flux) * flux_map.area
         )
 
 
@@ -118,7 +130,7 @@ def test_sanitizers_find_nothing(host_gpu, tmp_path):
     )
     for plan, tally in zip(plans, pickle.loads((tmp_path / "tallies").read_bytes()), strict=True):
         expected = CpuBackend(plan).trace(2**32 - 50_001, 100_003)
-        assert np.abs(tally - expected).sum() < backends.TOLERATED_DISAGREEMENT * expected.sum()
+        assert np.abs(tally - expected).sum() < backends.TOLERATED_DISAGREEMENT * np.abs(expected).sum()
 
 
 def test_slow_device_gets_shorter_launches_and_the_same_sums(host_gpu, monkeypatch):

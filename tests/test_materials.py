@@ -139,7 +139,7 @@ def test_an_internal_transmittance_must_be_declared(tmp_path):
         ({"n": 1.5, "extend": "hold"}, "on a constant material"),
         ({"n": "glass"}, "needs a number for n"),
         ({"fil": "t.csv"}, "Did you mean file?"),
-        ("t.csv", "no column n"),
+        ("t.csv", "no column for n"),
     ],
 )
 def test_bad_material_is_refused(tmp_path, monkeypatch, material, words):

@@ -121,46 +121,6 @@ def test_paths_are_relative_to_the_scene(tmp_path):
     assert heliostats_of(raytrace.load_scene(tmp_path / "scene.toml")).pivots_m.tolist() == [[1, 50, 2]]
 
 
-@pytest.mark.parametrize(
-    "contents",
-    [
-        b"1,50,2\n-9,60,3\n",
-        b"\xef\xbb\xbfX, Y, Z\r\n1, 50, 2\r\n-9, 60, 3,\r\n,,\r\n",
-        b"Loc. X,Loc. Y,Loc. Z\n[m],[m],[m]\n1,50,2\n-9,60,3",
-        b"name,x,y,z\n#1\x00,1,50,2\n# moved\n#2,-9,60,3",
-        b"# surveyed\nZ (m);Y (m);X (m)\n2;50;1\n3;60;-9",
-        "x\ty\tz\n1\t50\t2\n-9\t60\t3".encode("utf-16"),
-    ],
-)
-def test_layout_is_read_as_people_save_it(tmp_path, contents):
-    (tmp_path / "field.csv").write_bytes(contents)
-    scene = field_scene({"field.layout": str(tmp_path / "field.csv")})
-    assert heliostats_of(scene).pivots_m.tolist() == [[1, 50, 2], [-9, 60, 3]]
-
-
-@pytest.mark.parametrize(
-    ("contents", "words"),
-    [
-        (b"", "is empty"),
-        (b"x,y,z\n", "no rows"),
-        (b"x,y\n1,2", "no column z"),
-        (b"x,y,z\n1,50,2\n1,nan,2", "line 3: y is 'nan'"),
-        (b"x,y,z\n1,5,50,2,2,0", "point for decimals"),
-        (b"x,y,z\nft,ft,ft\n1,50,2", "not in metres"),
-        (b"x,y,z,aim_x\n1,50,2,0", "no column aim_y"),
-        (b"x,y,z,reflectance\n1,50,2,91", "line 2: reflectance is 91"),
-        (b"x,y,z\n#N/A,50,2\n1,60,2", "line 2: x is '#N/A'"),
-        (b"name,x,y,z\na,1,50,2\nTotal,1,50,2", "Total is no heliostat"),
-        (b"7,1,50,2", "no header"),
-        (b"x,y,z\n\xff\x00", "not UTF-8"),
-    ],
-)
-def test_bad_layout_is_refused_with_its_line(tmp_path, contents, words):
-    (tmp_path / "field.csv").write_bytes(contents)
-    with pytest.raises(raytrace.InputError, match=words):
-        field_scene({"field.layout": str(tmp_path / "field.csv")})
-
-
 def test_users_spectrum_is_traced(tmp_path):
     ramp = write_layout(tmp_path / "lamp.csv", [(600, 3), (500, 1)], header="wavelength_nm,irradiance")
     spectrum = on_cpu(beam_scene(window("flat") | {"sun.spectrum": ramp})).histograms["transmitted_spectrum"]

@@ -102,8 +102,8 @@ def test_tabulated_radiance_is_weighted_by_the_angle(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ([(0, 1), (0.00465, 0)], "Give milliradians"),
-        ([(-4, 1), (0, 1), (4, 1)], "from the centre out"),
+        ([(0, 1), (0.00465, 0)], "not in milliradians"),
+        ([(-4, 1), (0, 1), (4, 1)], "each 0 or more"),
         ([(0, 1), (4, -1)], "negative"),
     ],
 )

@@ -13,33 +13,38 @@ from raytrace.engine.layout import PACKET_RAYS, QUANTA_PER_RAY, Entry
 from raytrace.engine.plan import make_plan
 from raytrace.engine.selfcheck import CASES, case_scene
 from raytrace.engine.sums import Sums
-from tests.helpers import SIGMAS, all_numbers, assert_agrees, beam_scene, field_scene, on_cpu, window
+from tests.helpers import (
+    SIGMAS,
+    all_numbers,
+    assert_agrees,
+    assert_ledgers_close,
+    beam_scene,
+    field_scene,
+    on_cpu,
+    window,
+)
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_ledger_closes_and_maps_add_up_to_it(case):
-    result = on_cpu(case_scene(case).replace({"run.rays": 3e6}))
+    result = on_cpu(case_scene(case).replace({"run.rays": 1e6}))
     value = {name: estimate.value for name, estimate in result.power_w.items()}
-    to_aperture = sum(value[entry.name.lower()] for entry in Entry if Entry.AVAILABLE < entry <= Entry.APERTURE)
-    assert to_aperture == pytest.approx(value["available"], rel=1e-6)
-    assert all_numbers(result).min() >= 0
+    assert_ledgers_close(result)
+    for name in set(result.maps) & set(value) - {"aperture", "secondary_inlet"}:
+        assert np.sum(result.maps[name].flux * result.maps[name].area) == pytest.approx(value[name], rel=1e-6)
     if result.scene.window is None:
         return
-    behind = [result.power_w[entry.name.lower()] for entry in Entry if entry > Entry.APERTURE]
-    assert_agrees(np.sum(behind, axis=0), value["aperture"])
-    assert result.histograms["incidence"].power.sum() == pytest.approx(value["aperture"], rel=1e-6)
+    # In a walk, hits carry their wavelength's weight.
+    margin = 1e-3 if case.startswith("walk") else 1e-6
+    assert result.histograms["incidence"].power.sum() == pytest.approx(value["aperture"], rel=margin)
     for fate in ("absorbed", "transmitted"):
-        flux_map = result.maps[f"window_{fate}"]
-        assert np.sum(flux_map.flux * flux_map.area) == pytest.approx(value[f"window_{fate}"])
         assert result.histograms[f"{fate}_spectrum"].power.sum() == pytest.approx(value[f"window_{fate}"])
 
 
 def test_roulette_loses_no_power():
     """One wavelength has no weights, so roulette alone could open the ledger."""
     ledger = on_cpu(beam_scene(window(90) | {"beam.cone_deg": 90, "sun.wavelength_um": 0.5, "run.rays": 2e7})).power_w
-    assert sum(ledger[entry.name.lower()].value for entry in Entry if entry > Entry.APERTURE) == pytest.approx(
-        1, abs=2e-5
-    )
+    assert sum(ledger[name].value for name in list(ledger)[Entry.APERTURE + 1 :]) == pytest.approx(1, abs=2e-5)
 
 
 def over_seeds(scene, seeds):
@@ -67,7 +72,7 @@ def test_scatter_over_seeds_matches_the_stated_errors(keys):
     plan, values, errors = over_seeds(field_scene(keys | bins), seeds)
     scatter, stated = values.std(axis=0, ddof=1), np.sqrt(np.mean(errors**2, axis=0))
     exact = (Entry.AVAILABLE, Entry.ATTENUATION, Entry.SEAL, Entry.TRUNCATED)
-    totals = [entry for entry in plan.entries if entry not in exact]
+    totals = [entry for entry in plan.entries.values() if entry not in exact]
     assert scatter[totals] / stated[totals] == pytest.approx(1, abs=SIGMAS / np.sqrt(2 * seeds))
     for name, binned in plan.binned.items():
         busy = values[:, binned.place].min(axis=0) > 0

@@ -1,8 +1,12 @@
 """`raytrace check`."""
 
 import json
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
+from raytrace.cli.display import printable
 from raytrace.cli.options import AsJson, Assignments, SceneName, scene_from
 
 if TYPE_CHECKING:
@@ -12,14 +16,17 @@ if TYPE_CHECKING:
 def check(scene_name: SceneName, assignments: Assignments = None, as_json: AsJson = False) -> None:
     """Validate a scene and say what was understood. Nothing is traced."""
     from raytrace.heliostats.notes import notes_on
+    from raytrace.scene.settings import lacking_for_maps
 
-    scene = scene_from(scene_name, assignments)
+    with _readings() as read:
+        scene = scene_from(scene_name, assignments)
     facts, notes = _facts(scene), notes_on(scene)
     if scene.field and not scene.sun.is_placed:
         notes.append("The sun has no place, so this scene serves `raytrace annual` only.")
     settings = scene.model_dump(mode="json", exclude_none=True)
+    settings["maps"] = {name: each for name, each in settings["maps"].items() if name not in lacking_for_maps(scene)}
     if as_json:
-        print(json.dumps(facts | {"notes": notes, "settings": settings}))
+        print(json.dumps(facts | {"files": read, "notes": notes, "settings": settings}))
         return
     for section, keys in settings.items():
         print(f"[{section}] " + ", ".join(f"{key} = {_shown(value)}" for key, value in keys.items()))
@@ -27,7 +34,29 @@ def check(scene_name: SceneName, assignments: Assignments = None, as_json: AsJso
     for name, value in facts.items():
         if value is not None:
             print(f"{name:20}{_shown(value)}")
-    print("\n".join(["", *notes, f"{scene_name} is ready to run."]))
+    print("\n".join(["", *map(printable, read), *notes, f"{scene_name} is ready to run."]))
+
+
+class _Listener(logging.Handler):
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.lines.append(record.getMessage())
+
+
+@contextmanager
+def _readings() -> Iterator[list[str]]:
+    """What the readers say that they understood, meanwhile."""
+    handler, log = _Listener(), logging.getLogger("raytrace.readers")
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield handler.lines
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(logging.NOTSET)
 
 
 def _facts(scene: "Scene") -> dict[str, Any]:

@@ -8,8 +8,6 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from raytrace.results.result import Breakdown
 
-_FIRST_CROSSINGS = {"aperture": "window_absorbed"}
-"""An entry that is no loss of its own, and the entry whose presence shows that something lies behind it."""
 _PREFIXES = {0: "", 1: "k", 2: "M", 3: "G", 4: "T"}
 
 
@@ -40,18 +38,20 @@ def with_error(value: float, stderr: float, unit: str) -> str:
     return f"{value / scale:.{places}f} +- {stderr / scale:.{places}f} {prefix}{unit}"
 
 
-def ledger_table(ledger: Mapping[str, tuple[float, float]], unit: str) -> str:
-    """Each entry with its standard error and its share of `available`, and their sum."""
-    available = ledger["available"][0]
-    prefix, scale = _prefix(available / 1000)
-    lines = [f"{'':22}{prefix + unit:>14}{'std error':>12}{'share':>11}"]
+def ledger_table(ledger: Mapping[str, tuple[float, float]], unit: str, title: str = "") -> str:
+    """Each entry with its standard error and its share of the whole, and the sum of those that are final."""
+    from raytrace.results.result import subtotals
+
+    whole = ledger["available" if "available" in ledger else "emitted"][0]
+    prefix, scale = _prefix(whole / 1000)
+    lines = [f"{title:24}{prefix + unit:>12}{'std error':>12}{'share':>11}"]
     terminal = 0.0
     for name, (value, stderr) in ledger.items():
-        passes_on = _FIRST_CROSSINGS.get(name) in ledger
-        terminal += 0 if passes_on or name == "available" else value
-        label = name if name == "available" or passes_on else f"  {name}"
-        lines.append(f"{label:22}{value / scale:14,.3f}{stderr / scale:12,.3f}{value / (available or 1):11.3%}")
-    lines.append(f"{'sum of indented':22}{terminal / scale:14,.3f}{'':12}{terminal / (available or 1):11.3%}")
+        is_final = not (name.endswith(("available", "emitted")) or name in subtotals(ledger))
+        terminal += value if is_final else 0
+        label = f"  {name}" if is_final else name
+        lines.append(f"{label:24}{value / scale:12,.3f}{stderr / scale:12,.3f}{value / (whole or 1):11.3%}")
+    lines.append(f"{'sum of indented':24}{terminal / scale:12,.3f}{'':12}{terminal / (whole or 1):11.3%}")
     return "\n".join(lines)
 
 

@@ -12,7 +12,12 @@ from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
 
 _ENDINGS = {"stinput": ".stinput", "rays": "-rays.h5", "vtu": ".vtu", "csv": "-loads.csv"}
-_FLAGS = {"stinput": ["--set"], "rays": ["--set", "--at", "--rays", "--seed", "--backend"], "vtu": [], "csv": []}
+_FLAGS = {
+    "stinput": ["--set"],
+    "rays": ["--set", "--at", "--rays", "--seed", "--backend"],
+    "vtu": ["--part"],
+    "csv": ["--part"],
+}
 
 
 def export(
@@ -21,11 +26,14 @@ def export(
         str,
         typer.Option(
             metavar="vtu|csv|rays|stinput",
-            help="The window's heat load as a mesh or as points; the rays; or the field for SolTrace.",
+            help="A heat load as a mesh or as points; the rays; or the field for SolTrace.",
         ),
     ],
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Rays may go to .h5 or .csv.")
+    ] = None,
+    part: Annotated[
+        str | None, typer.Option(metavar="window|temperature|medium", help="For vtu and csv. [default: window]")
     ] = None,
     at: Annotated[str | None, typer.Option(metavar="aperture|window", help="Of rays. [default: aperture]")] = None,
     rays: options.Rays = None,
@@ -36,12 +44,19 @@ def export(
     """Write a heat load, rays or a field for another program."""
     if to not in _ENDINGS:
         raise InputError(f"Cannot export to {to!r}. Use --to vtu, csv, rays or stinput.")
-    given = {"--set": assignments or None, "--at": at, "--rays": rays, "--seed": seed, "--backend": backend}
+    given = {
+        "--set": assignments or None,
+        "--part": part,
+        "--at": at,
+        "--rays": rays,
+        "--seed": seed,
+        "--backend": backend,
+    }
     for flag in (flag for flag, value in given.items() if value is not None and flag not in _FLAGS[to]):
         raise InputError(f"{flag} has no effect with --to {to}. Leave it out.")
-    output = output or Path(f"{Path(name).stem}{_ENDINGS[to]}")
+    output = output or Path(f"{Path(name).stem}{'' if part in (None, 'window') else f'-{part}'}{_ENDINGS[to]}")
     if to in ("vtu", "csv"):
-        _export_loads(name, to, output)
+        _export_loads(name, to, part, output)
     else:
         scene = options.scene_from(name, assignments, rays, seed=seed)
         options.check_outputs(scene, [name], output)
@@ -53,14 +68,19 @@ def export(
     say_written(output)
 
 
-def _export_loads(name: str, to: str, output: Path) -> None:
+def _export_loads(name: str, to: str, part: str | None, output: Path) -> None:
     if Path(name).suffix not in (".h5", ".hdf5"):
         raise InputError(f"--to {to} takes a result, and {name} is not one. Run the scene, and give its .h5 file.")
     if output.suffix.lower() != f".{to}":
         raise InputError(f"{output} does not suit --to {to}. End its name in .{to}.")
     result = raytrace.load_result(name)
     options.check_outputs(result.scene, [name], output)
-    raytrace.save_loads(result, output)
+    part = part or ("medium" if "medium" in result.volumes and not result.scene.window else "window")
+    raytrace.save_loads(result, output, part=part)
+    if part == "medium":
+        print(f"The sunlight in it adds up to {result.power_w['particle_absorbed'].value:,.1f} W.")
+    if part != "window":
+        return
     print(f"The loads add up to {result.power_w['window_absorbed'].value:,.1f} W.")
     if seal_w := result.power_w["seal"].value:
         print(f"The seal takes {seal_w:,.1f} W more, which is not in the file.")

@@ -13,6 +13,7 @@ def listing() -> None:
             f"Examples (raytrace run NAME), to copy from {bundled.EXAMPLES}": bundled.EXAMPLES,
             "Fields (field.preset)": bundled.FIELDS,
             "Windows (window.preset)": bundled.GEOMETRIES,
+            "Coatings; raytrace coating list names more": bundled.COATINGS,
         }.items()
     }
     shelves["Materials (window.material); raytrace material --search finds thousands more"] = {

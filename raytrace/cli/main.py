@@ -8,11 +8,13 @@ from typing import Annotated
 import typer
 
 from raytrace._version import __version__
+from raytrace.cli import absorbers, coating
 from raytrace.cli.annual import annual
 from raytrace.cli.check import check
 from raytrace.cli.doctor import doctor
 from raytrace.cli.export import export
 from raytrace.cli.field import field
+from raytrace.cli.importing import importing
 from raytrace.cli.listing import listing
 from raytrace.cli.material import material
 from raytrace.cli.merge import merge
@@ -31,8 +33,23 @@ app.command()(report)
 app.command()(field)
 app.command()(material)
 app.command()(export)
+app.command("import")(importing)
 app.command("list")(listing)
 app.command()(doctor)
+
+_coating = typer.Typer(help="Rate coatings and selective absorbers, and design stacks.", rich_markup_mode=None)
+app.add_typer(_coating, name="coating")
+_coating.command("list")(coating.listing)
+_coating.command()(coating.show)
+_coating.command()(coating.optimize)
+for _name in ("efficiency", "stagnation", "gain", "merit", "benefit", "enhance", "aperture"):
+    _coating.command()(getattr(absorbers, _name))
+
+
+@_coating.callback(invoke_without_command=True)
+def _coating_help(context: typer.Context) -> None:
+    if context.invoked_subcommand is None:
+        print(context.get_help())
 
 
 @app.callback(invoke_without_command=True)
@@ -62,6 +79,8 @@ def exit_status(arguments: list[str]) -> int:
         return app(arguments, prog_name="raytrace", standalone_mode=False) or 0
     except InputError as error:
         message = str(error)
+    except MemoryError:
+        message = "There is not enough memory. Use fewer heliostats, facets, bins or sweep points."
     except typer.TyperException as error:
         message = f"{error.format_message().rstrip('.')}. See raytrace --help."
     print(" ".join(message.splitlines()), file=sys.stderr)

@@ -45,9 +45,11 @@ def material(
     if name is None:
         _list_entries(search or "", as_json)
         return
+    from raytrace.scene.loading import files_named_in
+
     given = options.typed(name) if name.startswith("{") else name
     glass = raytrace.load_material(given)
-    options.check_apart([*given.values()] if isinstance(given, dict) else [name], plot, csv)
+    options.check_apart(files_named_in(given, Path()), plot, csv)
     thicknesses, angles = (
         options.numbers_in(thickness_mm or "25", "--thickness-mm"),
         options.numbers_in(angle_deg or "0,30,60,75", "--angle-deg"),

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 def plain(value: Any) -> Any:
-    """Named tuples become objects, arrays become lists, and NaN becomes null."""
+    """Named tuples become objects, arrays become lists, and NaN and infinity become null."""
     if hasattr(value, "_asdict"):
         value = value._asdict()
     elif hasattr(value, "tolist"):
@@ -18,7 +18,7 @@ def plain(value: Any) -> Any:
         return {key: plain(part) for key, part in value.items()}
     if isinstance(value, list | tuple):
         return [plain(part) for part in value]
-    return None if isinstance(value, float) and math.isnan(value) else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
 def by_name(groups: "Breakdown | None") -> dict[str, Any]:

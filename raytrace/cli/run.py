@@ -14,7 +14,11 @@ from raytrace.errors import UnsavedError
 if TYPE_CHECKING:
     from raytrace.results.result import Result
 
-_PEAKS = {"aperture": "Peak flux on the aperture", "window_absorbed": "Peak absorbed flux"}
+_PEAKS = {
+    "aperture": "Peak flux on the aperture",
+    "window_absorbed": "Peak absorbed flux",
+    "wall_absorbed": "Peak flux absorbed by the wall",
+}
 
 
 def run(
@@ -76,6 +80,8 @@ def _summary(result: "Result", output: Path | None) -> dict[str, Any]:
         "backend": result.backend,
         "trace_seconds": result.trace_seconds,
         "power_w": plain(result.power_w),
+        "thermal_w": plain(result.thermal_w),
+        "receiver": plain(result.receiver),
         "peak_flux_w_m2": plain({name: flux_map.peak for name, flux_map in result.maps.items()}),
         "groups": by_name(result.groups),
         "notes": result.notes,
@@ -86,7 +92,13 @@ def _summary(result: "Result", output: Path | None) -> dict[str, Any]:
 
 
 def _table(result: "Result") -> str:
+    from raytrace.results.balance import worded
+
     lines = [ledger_table(result.power_w, "W"), ""]
+    if result.thermal_w:
+        lines += [ledger_table(result.thermal_w, "W", "infrared"), ""]
+    if figures := worded(result):
+        lines += [*(f"{label}: {text}" for label, text in figures.items()), ""]
     if result.groups:
         lines += [breakdown_table(result.groups, "group", range(len(result.groups.names))), ""]
     lines += [

@@ -17,6 +17,12 @@ if TYPE_CHECKING:
     from raytrace.results.sweep import Optimum, SweepResult
 
 _SHOWN = ("aperture", "window_absorbed", "window_reflected", "window_transmitted")
+_FIGURES = {
+    "infrared_loss_w": ("infrared loss kW", 1e-3),
+    "net_w": ("net kW", 1e-3),
+    "efficiency": ("efficiency %", 100),
+    "window_peak_k": ("window's peak K", 1),
+}
 
 
 def sweep(
@@ -63,7 +69,7 @@ def sweep(
     if maximize and minimize:
         raise InputError("--maximize and --minimize are both given. Keep one.")
     if goal:
-        _check_goal(varied, goal, scene.window is not None or any(key.startswith("window") for key in varied))
+        _check_goal(scene, varied, goal)
     output = output or Path(f"{Path(scene_name).stem}-sweep.h5")
     csv, plot = csv or output.with_suffix(".csv"), plot or output.with_suffix(".png")
     named = [
@@ -83,7 +89,17 @@ def sweep(
     save_picture(draw_sweep(result), plot)
     best = result.best(goal, minimize=bool(minimize)) if goal and result.complete else []
     if as_json:
-        names = ("varied", "power_w", "change_w", "peak_flux_w_m2", "notes", "stopped_by", "complete")
+        names = (
+            "varied",
+            "power_w",
+            "change_w",
+            "thermal_w",
+            "receiver",
+            "peak_flux_w_m2",
+            "notes",
+            "stopped_by",
+            "complete",
+        )
         print(
             json.dumps(plain({name: getattr(result, name) for name in names} | {"best": best, "output": str(output)}))
         )
@@ -105,12 +121,16 @@ def _varied(texts: list[str], fixed: list[str]) -> dict[str, list[Any]]:
     return varied
 
 
-def _check_goal(varied: dict[str, list[Any]], goal: str, has_window: bool) -> None:
-    from raytrace.engine.layout import Entry
+def _check_goal(scene: "raytrace.Scene", varied: dict[str, list[Any]], goal: str) -> None:
+    from raytrace.engine.ledgers import solar_entries
+    from raytrace.results.balance import GOALS
     from raytrace.results.sweep import check_optimizable
+    from raytrace.scene.settings import temperature_keys
+    from raytrace.studies.sweep import scene_at
 
-    entries = [entry.name.lower() for entry in Entry if has_window or entry <= Entry.APERTURE]
-    check_optimizable(*next(iter(varied.items())), goal, entries)
+    first = scene_at(scene, {key: values[0] for key, values in varied.items() if values})
+    goals = GOALS if temperature_keys(first) and (first.cavity or first.receiver) else ()
+    check_optimizable(*next(iter(varied.items())), goal, [*solar_entries(first), *goals])
 
 
 def _table(result: "SweepResult") -> list[str]:
@@ -118,16 +138,21 @@ def _table(result: "SweepResult") -> list[str]:
     from raytrace.results.sweep import label_of
 
     power_w, points = result.power_w, result.points
-    shown = {f"{name} kW": power_w[name] for name in _SHOWN if name in power_w}
+    shown: dict[str, tuple[Any, Any]] = {f"{name} kW": power_w[name] for name in _SHOWN if name in power_w}
     shown["less the first's"] = result.change_w[delivered(power_w)]
+    shown = {title: (values / 1000, errors / 1000) for title, (values, errors) in shown.items()}
+    if receiver := result.receiver:
+        shown = dict(list(shown.items())[-2:-1])
+        shown |= {
+            title: (receiver[name][0] * by, receiver[name][1] * by)
+            for name, (title, by) in _FIGURES.items()
+            if name in receiver
+        }
     columns = [[key, *(printable(label_of(point[key])) for point in points)] for key in result.varied]
     columns += [
         [
             title,
-            *(
-                f"{value / 1000:,.3f} +- {stderr / 1000:.3f}"
-                for value, stderr in zip(values.flat, errors.flat, strict=True)
-            ),
+            *(f"{value:,.3f} +- {stderr:.3f}" for value, stderr in zip(values.flat, errors.flat, strict=True)),
         ]
         for title, (values, errors) in shown.items()
     ]
@@ -142,4 +167,5 @@ def _finding(key: str, goal: str, extreme: str, best: "Optimum") -> str:
             f"{goal} is {extreme} at the end of the range, {key} = {best.at.value:g}{setting}. Widen it, if it can be."
         )
     value, stderr = best.at
-    return f"{goal} is {extreme} at {key} = {value:.5g} +- {stderr:.2g}{setting}: {best.power_w / 1000:,.3f} kW."
+    height = f"{best.value:.3%}" if goal == "efficiency" else f"{best.value / 1000:,.3f} kW"
+    return f"{goal} is {extreme} at {key} = {value:.5g} +- {stderr:.2g}{setting}: {height}."

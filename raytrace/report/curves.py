@@ -7,21 +7,23 @@ from matplotlib.figure import Figure
 
 from raytrace.report.pictures import blank
 from raytrace.results.annual import AnnualResult
-from raytrace.results.result import Estimate, Result, delivered
+from raytrace.results.radial import power_by_ring
+from raytrace.results.result import Estimate, Result, delivered, subtotals
 
 _KEPT, _LOST = "#1b7837", "#c2571a"
 
 
 def draw_waterfall(ledger: Mapping[str, Estimate], unit: str) -> Figure:
     """Each loss hangs from what was left before it. Entries of zero are left out."""
-    last, available = delivered(ledger), ledger["available"].value
-    totals = ("available", "aperture", last)
-    names = [name for name in ledger if name != last and (name in totals or ledger[name].value)] + [last]
+    kept = [name for name in ("wall_absorbed", "particle_absorbed") if name in ledger] or [delivered(ledger)]
+    available, totals = ledger["available"].value, ("available", "aperture", *kept)
+    losses = [name for name in ledger if name not in (*totals, *subtotals(ledger)) and ledger[name].value]
+    names = [name for name in ledger if name not in kept and name in (*totals, *losses)] + kept
     figure, left = blank(9, 1.2 + 0.36 * len(names)), available
     axes = figure.subplots()
     for name in names:
         value = ledger[name].value
-        left = value if name in totals else left - value
+        left -= 0 if name in totals else value
         start = 0 if name in totals else left
         bar = axes.barh(
             name.replace("_", " "), value / 1000, left=start / 1000, color=_KEPT if name in totals else _LOST
@@ -33,21 +35,9 @@ def draw_waterfall(ledger: Mapping[str, Estimate], unit: str) -> Figure:
 
 
 def draw_power_against_radius(result: Result) -> Figure:
-    flux_map, figure = result.maps["aperture"], blank(6, 4)
-    power_w, edges = flux_map.flux * flux_map.area, flux_map.edges
-    if "radius" in edges:
-        radii_m, within_w = edges["radius"], np.r_[0, np.cumsum(power_w.sum(axis=1))]
-    else:
-        # A bin is shared among radii as if its flux were even.
-        pieces = max(400 // max(power_w.shape), 1)
-        x, y = (
-            np.linspace(edges[axis][0], edges[axis][-1], 2 * pieces * (len(edges[axis]) - 1) + 1)[1::2] for axis in "xy"
-        )
-        radii_m = np.linspace(0, min(edges["x"][-1], edges["y"][-1]), 41)
-        fine_w = np.kron(power_w, np.full((pieces, pieces), pieces**-2.0))
-        within_w = np.r_[0, np.cumsum(np.histogram(np.hypot(x, y[:, None]), radii_m, weights=fine_w)[0])]
+    (radii_m, rings), figure = power_by_ring(result.maps["aperture"]), blank(6, 4)
     axes = figure.subplots()
-    axes.plot(radii_m, within_w / 1000)
+    axes.plot(radii_m, np.r_[0, np.cumsum(rings.value)] / 1000)
     if (rim_m := result.scene.aperture.radius_m) and rim_m < radii_m[-1]:
         axes.axvline(rim_m, color="grey", linestyle="--", label="rim")
         axes.legend()

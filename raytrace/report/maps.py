@@ -1,5 +1,7 @@
 """The flux maps of a Result, with their errors."""
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -7,49 +9,81 @@ from matplotlib.figure import Figure
 from raytrace.arrays import Array
 from raytrace.report.pictures import blank
 from raytrace.results.annual import AnnualResult
-from raytrace.results.result import FluxMap, Result
+from raytrace.results.result import Result
 from raytrace.scene.receiver import Aperture
 
 _TITLES = {
+    "secondary_inlet": "On the secondary's inlet",
+    "secondary_absorbed": "Absorbed by the secondary",
     "aperture": "On the aperture's plane",
     "window_absorbed": "Absorbed in the window",
     "window_transmitted": "Transmitted by the window",
+    "wall_absorbed": "Absorbed by the wall",
+    "wall_net": "Net into the wall",
+    "wall_gain": "Gain over a grey surface",
+    "wall_emitted": "Emitted by the wall",
+    "wall_infrared_net": "Net infrared into the wall",
+    "window_infrared": "Infrared absorbed in the window",
+    "window_emitted": "Emitted by the window",
+    "secondary_infrared": "Infrared absorbed by the secondary",
 }
+_MOST_SIDE_BY_SIDE = 4
 _SMOOTH_CIRCLE = 240
 """A sector is drawn in pieces, so that a ring has at least this many sides."""
 
 
-def draw_maps(result: Result | AnnualResult) -> Figure:
-    """Flux above and its standard error below, as seen along the axis from inside the receiver."""
-    is_cylinder, unit = result.scene.aperture.shape == "cylinder", "kW/m²" if isinstance(result, Result) else "kWh/m²"
-    figure = blank(9.6 if is_cylinder else 4.8 * len(result.maps) + 0.4, 8.2)
+def map_groups(result: Result | AnnualResult) -> list[list[str]]:
+    names = [name for name in _TITLES if name in result.maps]
+    return [list(group) for group in np.array_split(names, -(-len(names) // _MOST_SIDE_BY_SIDE))]
+
+
+def draw_maps(result: Result | AnnualResult, names: Sequence[str] = ()) -> Figure:
+    """Flux above and its standard error below, as seen from inside the receiver. By default, the first few maps."""
+    names, scene = names or [name for name in _TITLES if name in result.maps][:_MOST_SIDE_BY_SIDE], result.scene
+    is_cylinder, unit = scene.aperture.shape == "cylinder", "kW/m²" if isinstance(result, Result) else "kWh/m²"
+    figure = blank(max(4.8 * len(names) + 0.4, 9.6 * is_cylinder), 8.2)
     figure.suptitle(f"{result.rays:,} rays, seen from inside the receiver")
-    columns = figure.subplots(2, len(result.maps), squeeze=False).T
-    for (name, flux_map), (above, below) in zip(result.maps.items(), columns, strict=True):
-        _draw(above, flux_map, flux_map.flux, "inferno", unit)
-        _draw(below, flux_map, flux_map.stderr, "viridis", unit)
-        above.set_title("On the cylinder, unrolled" if is_cylinder else _TITLES[name])
+    for name, (above, below) in zip(names, figure.subplots(2, len(names), squeeze=False).T, strict=True):
+        flux_map = result.maps[name]
+        is_unrolled = "depth" in flux_map.edges and not name.startswith("window")
+        draw_on(above, flux_map.edges, flux_map.flux / 1000, "inferno", unit, is_unrolled)
+        draw_on(below, flux_map.edges, flux_map.stderr / 1000, "viridis", unit, is_unrolled)
+        above.set_title("On the cylinder, unrolled" if is_cylinder and name == "aperture" else _TITLES[name])
         below.set_title("Standard error")
-    if not is_cylinder:
-        _outline_aperture(columns[0][0], result.scene.aperture)
+        if name == "aperture" and not is_cylinder:
+            _outline_aperture(above, scene.aperture)
     return figure
 
 
-def _draw(axes: Axes, flux_map: FluxMap, values: Array, colours: str, unit: str) -> None:
-    edges = flux_map.edges
-    if "radius" in edges:
-        pieces = -(-_SMOOTH_CIRCLE // values.shape[1])
-        values = np.repeat(values, pieces, axis=1)
+def draw_on(
+    axes: Axes,
+    edges: Mapping[str, Array],
+    values: Array,
+    colours: str,
+    unit: str,
+    is_unrolled: bool = False,
+    least: float = 0,
+) -> None:
+    """Values of both signs get a scale of their own, about zero."""
+    if is_unrolled:
+        x, y = edges["angle"], np.r_[0, np.cumsum(np.hypot(np.diff(edges["radius"]), np.diff(edges["depth"])))]
+        start = "the aperture" if edges["depth"][-1] < 0 else "the far pole"
+        axes.set(xlabel="angle (degrees from x toward y)", ylabel=f"along the surface from {start} (m)")
+    elif "radius" in edges:
+        values = np.repeat(values, -(-_SMOOTH_CIRCLE // values.shape[1]), axis=1)
         angle = np.linspace(0, 2 * np.pi, values.shape[1] + 1)
         x, y = np.outer(edges["radius"], np.cos(angle)), np.outer(edges["radius"], np.sin(angle))
     else:
         x, y = edges["azimuth" if "azimuth" in edges else "x"], edges["y"]
-    mesh = axes.pcolormesh(x, y, values / 1000, cmap=colours, vmin=0, vmax=values.max() / 1000 or 1, rasterized=True)
     if "azimuth" in edges:
-        axes.set(xlabel="azimuth (degrees clockwise from north)", ylabel="y (m)", xticks=range(0, 361, 45))
-    else:
+        axes.set(xlabel="azimuth (degrees clockwise from north)", ylabel="y (m)", xticks=range(0, 361, 90))
+    elif not is_unrolled:
         axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
-    axes.figure.colorbar(mesh, label=unit, shrink=0.85)
+    most = np.abs(values).max() or 1
+    colours, least = ("RdBu_r", -most) if values.min() < 0 else (colours, least)
+    axes.figure.colorbar(
+        axes.pcolormesh(x, y, values, cmap=colours, vmin=least, vmax=most, rasterized=True), label=unit, shrink=0.85
+    )
 
 
 def _outline_aperture(axes: Axes, aperture: Aperture) -> None:

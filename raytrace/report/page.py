@@ -7,10 +7,12 @@ from html import escape
 from raytrace.report import curves
 from raytrace.report.dome import draw_dome
 from raytrace.report.field import draw_field
-from raytrace.report.maps import draw_maps
+from raytrace.report.heat import draw_medium, draw_temperature
+from raytrace.report.maps import draw_maps, map_groups
 from raytrace.report.pictures import embedded
 from raytrace.report.sweeps import draw_sweep
 from raytrace.results.annual import AnnualResult
+from raytrace.results.balance import worded
 from raytrace.results.result import Breakdown, Estimate, Result, delivered
 from raytrace.results.sweep import SweepResult, label_of
 from raytrace.scene.loading import Scene, origin
@@ -60,16 +62,28 @@ def notebook_view(result: Result) -> str:
 
 
 def _of_run(result: Result) -> Iterator[str]:
+    if figures := worded(result):
+        yield _table(["the receiver", ""], ([label, text.replace("+-", "±")] for label, text in figures.items()))
     yield from _losses_and_maps(result, result.power_w, "W")
     if result.scene.aperture.shape == "flat":
         yield embedded(curves.draw_power_against_radius(result), "Power against radius")
     if result.scene.window is not None:
         yield "<h2>At the window</h2>"
         yield embedded(curves.draw_incidence(result), "Angles of incidence")
-        if result.volumes:
+        if "window" in result.volumes:
             yield embedded(curves.draw_depths(result), "Absorption against depth")
         if len(result.histograms["absorbed_spectrum"].power) > 1:
             yield embedded(curves.draw_spectra(result), "Spectra")
+    if "medium" in result.volumes:
+        yield "<h2>In the cavity</h2>"
+        yield embedded(draw_medium(result), "Heat in the medium")
+    if result.thermal_w:
+        yield "<h2>Infrared</h2>"
+        yield _ledger(result.thermal_w, "W")
+    if result.temperature and result.scene.window and result.scene.window.cooling:
+        yield "<h2>The window's temperature</h2>"
+        yield _table(["heat", "kW"], ([name, _kilo(*each)] for name, each in result.temperature.heat_w.items()))
+        yield embedded(draw_temperature(result.temperature, result.scene.window.cooling.limit_k), "Temperatures")
     if result.heliostats and result.rays:
         yield "<h2>The field</h2>"
         yield _groups(result.groups) if result.groups else ""
@@ -105,13 +119,14 @@ def _losses_and_maps(result: Result | AnnualResult, ledger: Mapping[str, Estimat
     yield embedded(curves.draw_waterfall(ledger, unit), "Waterfall of losses")
     yield "<h2>Maps</h2>"
     yield _table(["map", f"peak, k{unit}/m²"], ([name, _kilo(*each.peak)] for name, each in result.maps.items()))
-    yield embedded(draw_maps(result), "Flux maps and their errors")
+    for names in map_groups(result):
+        yield embedded(draw_maps(result, names), "Flux maps and their errors")
     if result.scene.window is not None:
         yield embedded(draw_dome(result.maps["window_absorbed"], f"k{unit}/m²"), "The dome in three dimensions")
 
 
 def _ledger(ledger: Mapping[str, Estimate], unit: str) -> str:
-    available = ledger["available"].value or 1
+    available = ledger["available" if "available" in ledger else "emitted"].value or 1
     rows = ([name, _kilo(*each), f"{each.value / available:.3%}"] for name, each in ledger.items())
     return _table(["entry", f"k{unit}", "share"], rows)
 

@@ -22,8 +22,8 @@ from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
 from raytrace.results.continuity import AFRESH, is_same, joined_names, require_resumable
 from raytrace.results.hdf5 import load_annual
 from raytrace.results.result import Estimate, Estimates, delivered, notes_on_stop
-from raytrace.scene.loading import Scene
-from raytrace.scene.settings import FEWEST_RAYS
+from raytrace.scene.loading import Scene, without_heat
+from raytrace.scene.settings import FEWEST_RAYS, temperature_keys
 from raytrace.studies.daylight import Daylight, daylight
 from raytrace.studies.period import Bound, period_of
 from raytrace.studies.sungrid import SunGrid, every_position, grid_around
@@ -195,6 +195,11 @@ def _under_the_sky(
         source = f"{path.name} gives" if path else "a clear sky gives"
         notes.append(f"The sun follows the calendar and {source} the DNI, so these have no effect: {', '.join(own)}.")
         scene = scene.replace(dict.fromkeys(own))
+    if hot := temperature_keys(scene):
+        notes.append(f"An annual run follows sunlight only, so these have no effect: {', '.join(hot)}.")
+        scene = without_heat(scene)
+    if "medium" in scene.maps.model_fields_set:
+        notes.append("An annual run keeps no volumes, so maps.medium has no effect.")
     if scene.window is not None and "layers" in scene.maps.window.model_fields_set:
         notes.append("An annual run does not resolve the glass in depth, so maps.window.layers has no effect.")
     if scene.site is None and weather is not None:

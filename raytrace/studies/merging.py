@@ -11,8 +11,9 @@ from raytrace.arrays import Integers
 from raytrace.errors import InputError
 from raytrace.results.continuity import differences, joined_names
 from raytrace.results.hdf5 import load_result
-from raytrace.results.result import Breakdown, Estimate, Estimates, Result, Slices
+from raytrace.results.result import Breakdown, Estimate, Estimates, Readings, Result, Slices
 from raytrace.scene.settings import MOST_RAYS
+from raytrace.thermal.window import with_window_heat
 
 
 def merge(runs: Iterable[Result | str | os.PathLike[str]]) -> Result:
@@ -35,14 +36,19 @@ def merge(runs: Iterable[Result | str | os.PathLike[str]]) -> Result:
             pooled[name] = replace(template, **{quantity: value}, stderr=stderr)
         return pooled
 
-    ledger = _by_name([result.power_w for result in results], rays)
+    def ledger(kind: str) -> dict[str, Estimate]:
+        pooled = _by_name([getattr(result, kind) for result in results], rays)
+        return {name: Estimate(float(value), float(stderr)) for name, (value, stderr) in pooled.items()}
+
+    maps, volumes, histograms = binned("maps", "flux"), binned("volumes", "power"), binned("histograms", "power")
+    readings, temperature = with_window_heat(
+        first.scene, Readings(ledger("power_w"), ledger("thermal_w"), maps, volumes, histograms)
+    )
     return replace(
         first,
         scene=first.scene.replace({"run": None}).replace({"run.seed": first.seeds[0], "run.rays": _budget(rays)}),
-        power_w={name: Estimate(float(value), float(stderr)) for name, (value, stderr) in ledger.items()},
-        maps=binned("maps", "flux"),
-        volumes=binned("volumes", "power"),
-        histograms=binned("histograms", "power"),
+        **readings._asdict(),
+        temperature=temperature,
         slices=_slices([result.slices for result in results]),
         heliostats=_breakdown([result.heliostats for result in results]),
         groups=_breakdown([result.groups for result in results]),

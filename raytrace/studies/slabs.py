@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +9,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import ValidationError
 
-from raytrace.arrays import Array, Table
+from raytrace.arrays import Table
 from raytrace.errors import InputError
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import Shares, slab
-from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, shares_between, standard_spectrum
+from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, sampled, standard_spectrum
 from raytrace.scene.complaints import complaint
 from raytrace.scene.glass import glass_table, notes_on_glass, require_cover
 from raytrace.scene.material import MaterialTable
-
-_SOLAR_STEPS = 2000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,20 +51,12 @@ class Material:
 
     def solar(self, thickness_mm: float, incidence_deg: ArrayLike = 0) -> Shares:
         """The same, averaged over the G173 direct spectrum."""
-        middles_um, weights = _solar_bands()
+        middles_um, weights = sampled(standard_spectrum("g173-direct"), np.zeros(0))
         shares = self.slab(middles_um, thickness_mm, np.asarray(incidence_deg)[..., None])
         return Shares(*(share @ weights for share in shares))
 
     def __repr__(self) -> str:
         return "<Material from {:g} to {:g} um>".format(*self.range_um)
-
-
-@cache
-def _solar_bands() -> tuple[Array, Array]:
-    """Each band's middle in um, and its share of the sun's power."""
-    sun = standard_spectrum("g173-direct")
-    edges_um = np.linspace(sun["wavelength_um"][0], sun["wavelength_um"][-1], _SOLAR_STEPS + 1)
-    return (edges_um[1:] + edges_um[:-1]) / 2, shares_between(sun, edges_um)
 
 
 def load_material(material: str | Mapping[str, Any]) -> Material:

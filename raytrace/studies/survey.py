@@ -17,10 +17,10 @@ from raytrace.engine.hardware import Hardware
 from raytrace.engine.options import Progress
 from raytrace.engine.plan import Plan, make_plan
 from raytrace.engine.pool import Tick, no_tick, on_threads
-from raytrace.engine.sums import Readings, Sums
+from raytrace.engine.sums import Sums
 from raytrace.results.annual import AnnualResult
 from raytrace.results.continuity import joined_names
-from raytrace.results.result import Estimates, FluxMap
+from raytrace.results.result import Estimates, FluxMap, Readings
 from raytrace.scene.loading import Scene
 
 

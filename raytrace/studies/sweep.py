@@ -12,6 +12,7 @@ from raytrace.engine.cluster import Team
 from raytrace.engine.driver import Tracing
 from raytrace.engine.hardware import Hardware
 from raytrace.engine.options import Options, Progress, understood
+from raytrace.engine.plan import make_plan
 from raytrace.engine.pool import Tick, no_tick
 from raytrace.errors import InputError
 from raytrace.heliostats.vetting import vet
@@ -24,6 +25,7 @@ from raytrace.scene.loading import Scene
 log = logging.getLogger(__name__)
 
 MOST_POINTS = 10_000
+_MOST_NUMBERS = 1_000_000_000
 _SHORT_RUN_RAYS = 2**28
 """On a cluster, a point of no more is given whole to one worker, which makes its plan too."""
 
@@ -40,7 +42,14 @@ def sweep(
     varied = {key: _listed(key, values) for key, values in vary.items()}
     if not varied or math.prod(map(len, varied.values())) > MOST_POINTS:
         raise InputError(f"A sweep needs a key to vary, and at most {MOST_POINTS:,} points. Change what is varied.")
-    scenes = [_scene_at(scene, point) for point in points_of(varied)]
+    points = points_of(varied)
+    if (size := len(points) * _numbers_in_result(scene_at(scene, points[0]))) > _MOST_NUMBERS:
+        raise InputError(
+            f"The sweep's results would hold about {8e-9 * size:,.0f} GB, and at most {8e-9 * _MOST_NUMBERS:g} "
+            "are allowed. "
+            "Use fewer points, or fewer bins in [maps]."
+        )
+    scenes = [scene_at(scene, point) for point in points]
     with keeper:
         if (earlier := keeper.earlier(load_sweep)) and list(earlier.varied.items()) != list(varied.items()):
             raise InputError(f"Cannot resume {keeper.output}, as it varies other keys or values. {AFRESH}")
@@ -126,7 +135,7 @@ def _plain(value: Any) -> Any:
     return value.isoformat() if isinstance(value, date) else value.tolist() if hasattr(value, "tolist") else str(value)
 
 
-def _scene_at(scene: Scene, point: Mapping[str, Any]) -> Scene:
+def scene_at(scene: Scene, point: Mapping[str, Any]) -> Scene:
     try:
         vet(changed := scene.replace(point))
     except InputError as error:
@@ -134,3 +143,8 @@ def _scene_at(scene: Scene, point: Mapping[str, Any]) -> Scene:
             f"At {', '.join(f'{key} = {label_of(value)}' for key, value in point.items())}: {error}"
         ) from None
     return changed
+
+
+def _numbers_in_result(scene: Scene) -> int:
+    """Roughly: each place of a tally gives a value, an error, a size and three sums."""
+    return 6 * make_plan(scene).tally_size

@@ -1,0 +1,48 @@
+"""`raytrace import`."""
+
+import tempfile
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import raytrace
+from raytrace.cli import options
+from raytrace.cli.display import printable
+from raytrace.cli.saving import say_written
+from raytrace.errors import InputError
+
+
+def importing(
+    file: Annotated[Path, typer.Argument(metavar="FILE.stinput", help="A field and its receiver, from SolTrace.")],
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="SCENE.toml", help="[default: after the file, here]")
+    ] = None,
+    dni_w_m2: Annotated[float | None, typer.Option(metavar="W", help="The format has none. [default: 1000]")] = None,
+) -> None:
+    """Turn a SolTrace tower into a scene, and list what could not be carried over."""
+    import tomli_w
+
+    from raytrace.files import replacing
+    from raytrace.heliostats.soltrace import import_stinput
+    from raytrace.heliostats.vetting import vet
+    from raytrace.results.spreadsheets import save_columns
+
+    output = output or Path(f"{file.stem}.toml")
+    options.check_apart([file], output)
+    keys, tables, notes = import_stinput(file, output.stem, dni_w_m2)
+    remarks = "".join(f"# {printable(line)}\n" for line in (f"Imported from {file.name}", *notes))
+    with tempfile.TemporaryDirectory() as folder:  # Nothing is written unless the scene will run.
+        (draft := Path(folder) / output.name).write_text(f"{remarks}\n{tomli_w.dumps(keys)}", "utf-8")
+        for name, table in tables.items():
+            save_columns(table, draft.with_name(name))
+        vet(raytrace.load_scene(draft))
+        contents = {output.with_name(name): draft.with_name(name).read_bytes() for name in (output.name, *tables)}
+    options.check_apart([file], *contents)
+    for path in (path for path in contents if path.exists() and path.read_bytes() != contents[path]):
+        raise InputError(f"{path} is there already, and differs. Delete it, or choose another name with -o.")
+    for path, content in contents.items():
+        with replacing(path) as written:
+            written.write_bytes(content)
+    print(f"{len(next(iter(tables.values()))['x_m']):,} heliostats.", *map(printable, notes), sep="\n")
+    say_written(*contents)

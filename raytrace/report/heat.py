@@ -1,0 +1,48 @@
+"""The window's temperature, and the heat within a cavity."""
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from raytrace.report.maps import draw_on
+from raytrace.report.pictures import blank
+from raytrace.results.result import Result, WindowTemperature
+from raytrace.scene.hollow import hollow_of
+
+_SMOOTH_LAYERS = 200
+
+
+def draw_temperature(temperature: WindowTemperature, limit_k: float) -> Figure:
+    kelvin, figure = temperature.kelvin, blank(14.8, 4.4)
+    front, back, through = figure.subplots(1, 3)
+    for axes, face, title in ((front, 0, "The front face"), (back, -1, "The back face")):
+        draw_on(axes, temperature.edges, kelvin[face], "inferno", "K", least=kelvin[face].min())
+        axes.set_title(title)
+    _, ring, sector = np.argwhere(kelvin == temperature.figures["window_peak_k"].value)[0]
+    depths_mm = 1000 * temperature.edges["layer"]
+    through.errorbar(
+        depths_mm, kelvin[:, ring, sector], temperature.stderr[:, ring, sector], fmt="o-", label="at the peak"
+    )
+    through.axhline(limit_k, color="grey", linestyle="--", label="limit")
+    through.set(title="Through the thickness", xlabel="depth behind the front (mm)", ylabel="K")
+    through.legend()
+    return figure
+
+
+def draw_medium(result: Result) -> Figure:
+    """The mean round the axis."""
+    assert result.scene.cavity is not None
+    hollow = hollow_of(result.scene.cavity, result.scene.window, result.scene.aperture.radius_m or 0)
+    titles = {"medium": "Sunlight absorbed in the medium", "medium_infrared_net": "Net infrared into the medium"}
+    shown = {title: result.volumes[name] for name, title in titles.items() if name in result.volumes}
+    figure = blank(7 * len(shown), 3.6)
+    for axes, (title, volume) in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown.items(), strict=True):
+        values = np.repeat(volume.power.mean(axis=2) / 1000, -(-_SMOOTH_LAYERS // len(volume.power)), axis=0)
+        radius_m, z_m = hollow.section(
+            volume.edges["across"], np.linspace(hollow.mouth_z, hollow.end_z, len(values) + 1)
+        )
+        most, is_signed = np.abs(values).max() or 1, values.min() < 0
+        colours = "RdBu_r" if is_signed else "inferno"
+        mesh = axes.pcolormesh(z_m, radius_m, values, cmap=colours, vmin=-most * is_signed, vmax=most, rasterized=True)
+        axes.set(title=title, xlabel="z (m), into the receiver", ylabel="radius (m)", aspect="equal")
+        figure.colorbar(mesh, label="kW/m³", shrink=0.85)
+    return figure
