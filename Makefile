@@ -4,13 +4,16 @@ BIN := .venv/bin
 # With an NVIDIA driver, CuPy for its CUDA version is installed too.
 CUDA ?= $(shell nvidia-smi 2>/dev/null | sed -n 's/.*CUDA Version: *\(1[23]\).*/cuda\1/p')
 
-.PHONY: demo test lint bench verify thesis
+.PHONY: demo test manual lint bench verify thesis
 
 demo: .venv/has-product
 	$(BIN)/raytrace run demo -o demo.h5 --plot demo.png
 
 test: .venv/has-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+manual: .venv/has-test
+	$(BIN)/python -m tests.manual
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

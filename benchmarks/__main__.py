@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import kernel, longrun, noise, scaling, startup, throughput
+from benchmarks import growth, kernel, longrun, noise, scaling, startup, throughput
 from raytrace.engine.cpu.backend import usable_cores
 
 
@@ -18,6 +18,7 @@ def main() -> None:
         "threads": scaling.report_threads,
         "overheads": longrun.report_overheads,
         "fields": scaling.report_fields,
+        "growth": growth.report,
         "noise": noise.report,
         "startup": startup.report,
         "kernel": kernel.report,

@@ -16,12 +16,25 @@ from raytrace.engine.plan import make_plan
 from raytrace.results.result import Estimate
 from raytrace.scene.loading import Scene
 
-FIELD_ALONE = {"window": None, "field.pivot_offset_m": 0, "field.tower": None, "maps.aperture.grid": "cartesian"}
+FIELD_ALONE: dict[str, object] = {
+    "window": None,
+    "field.pivot_offset_m": 0,
+    "field.tower": None,
+    "maps.aperture.grid": "cartesian",
+}
+_CAVITY = {"shape": "cylinder", "radius_m": 1.5, "depth_m": 3, "wall": {"absorptance": 0.5}}
+_CAVITY |= {"particles": {"diameter_um": 0.2, "loading_g_m3": 0.3}}
 _VARIANTS: dict[str, dict[str, object]] = {
     "solid demo": {"window.model": "solid"},
     "demo, Buie sun": {"sun.shape": "buie", "sun.csr": 0.05},
+    "demo, coated window": {"window.coating": {"front": "antireflection", "back": "antireflection"}},
+    "field, coated receiver": FIELD_ALONE | {"receiver.coating": "mo-cermet"},
+    "demo, cavity": {"cavity": _CAVITY},
+    "demo, cavity, infrared": {"cavity": _CAVITY | {"wall_temperature_k": 1000}, "window.temperature_k": 800},
 }
 _RAYS_A_THREAD = {"field": 100_000_000, "demo": 50_000_000, "solid demo": 20_000_000, "demo, Buie sun": 50_000_000}
+_RAYS_A_THREAD |= {"demo, coated window": 50_000_000, "field, coated receiver": 50_000_000}
+_RAYS_A_THREAD |= {"demo, cavity": 3_000_000, "demo, cavity, infrared": 2_000_000}
 _MITSUBA_RAYS_A_THREAD = 10_000_000
 _GPU_RAYS = 10_000_000_000
 _SCALAR_RAYS = 1_000_000

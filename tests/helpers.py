@@ -111,14 +111,16 @@ def assert_ledgers_close(result, margin=1e-6):
     solar, names = result.power_w, list(result.power_w)
     entrance = names[7]
     assert sum(solar[name].value for name in names[1:8]) == pytest.approx(solar["available"].value, rel=1e-6)
-    sums = [(solar, [name for name in names[8:] if name not in subtotals(solar)], solar[entrance].value)]
+    sums = [(solar, [name for name in names[8:] if name not in subtotals(solar)], solar[entrance])]
     if thermal := result.thermal_w:
         sources = [name for name in thermal if name.endswith("_emitted")]
-        sums += [(thermal, part, thermal["emitted"].value) for part in (sources, set(thermal) - {"emitted", *sources})]
-    for ledger, part, whole in sums:
+        sums += [(thermal, part, thermal["emitted"]) for part in (sources, set(thermal) - {"emitted", *sources})]
+    for ledger, part, (whole, whole_stderr) in sums:
         assert min(each.value for each in ledger.values()) >= -1e-6 * whole
         if part:
-            assert_agrees(np.sum([ledger[name] for name in part], axis=0), whole, margin * whole)
+            value, stderr = np.sum([ledger[name] for name in part], axis=0)
+            # The parts' errors hold the whole's, unless only a handful of rays came.
+            assert_agrees((value, max(stderr, whole_stderr)), whole, margin * whole)
 
 
 def cavity_scene(cavity, keys=None):

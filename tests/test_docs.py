@@ -21,14 +21,14 @@ def blocks(language):
 def test_python_example_runs(code, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(code, {})
-    assert "stderr=" in capsys.readouterr().out
+    assert re.search(r"\d\.\d", capsys.readouterr().out)
 
 
 @pytest.mark.parametrize("keys", blocks("toml"), ids=lambda keys: keys.splitlines()[0])
 def test_scene_example_runs(keys, tmp_path):
     (tmp_path / "scene.toml").write_text(keys, "utf-8")
     demo = raytrace.load_scene("demo").model_dump(exclude_unset=True)
-    rest = {name: demo[name] for name in ("site", "sun", "aperture") if f"[{name}]" not in keys}
+    rest = {name: demo[name] for name in ("site", "sun", "field", "aperture") if f"[{name}]" not in keys}
     result = raytrace.trace(raytrace.load_scene(tmp_path / "scene.toml", rest | {"run.rays": 1e5}), backend="cpu")
     assert result.power_w["aperture"].value > 0 and not result.notes
 

@@ -98,6 +98,9 @@ def _sam(text: str) -> _Rows:
     """Hour 0 is from midnight to 1:00. With a column of minutes, a row is centred on its very time."""
     keys, values, rest = text.split("\n", 2)
     header = dict(zip(keys.split(","), values.split(","), strict=False))
+    names, *rows = rest.split("\n")
+    if any(row.count(",") > names.count(",") for row in rows):
+        raise ValueError("a row has more values than there are columns")
     data = pd.read_csv(io.StringIO(rest), index_col=False)
     place = {
         "latitude": _first(header, "latitude", "lat"),

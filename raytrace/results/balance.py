@@ -79,5 +79,8 @@ def worded(result: Result) -> dict[str, str]:
     lines = {}
     for name, (value, stderr) in result.receiver.items():
         label, scale, unit = forms[name]
-        lines[label] = "none is enough" if np.isinf(value) else f"{value * scale:,.2f} +- {stderr * scale:.2f} {unit}"
+        places = 3 if unit == "%" else 2
+        lines[label] = f"{value * scale:,.{places}f} +- {stderr * scale:.{places}f} {unit}"
+        if "needed" in name and value in (0, np.inf):
+            lines[label] = "none is enough" if value else "none is needed"
     return lines

@@ -8,7 +8,7 @@ import numpy as np
 from raytrace.arrays import Array
 from raytrace.errors import InputError
 from raytrace.optics.spectra import within_bands
-from raytrace.results.result import Estimate, Estimates, FluxMap, Readings, WindowTemperature
+from raytrace.results.result import Estimate, Estimates, Readings, WindowTemperature
 from raytrace.scene.heat import Cooling
 from raytrace.scene.loading import Scene, pane_of
 from raytrace.scene.shell import shell_of
@@ -61,7 +61,7 @@ class WindowHeat:
             np.average(depths, 0, readings.histograms[f"{name}_spectrum"].power + 1e-30)[:, None, None]
             for depths, name in zip(by_band, ("absorbed", "infrared_front", "infrared_back"), strict=True)
         )
-        own_w = self._front_depths * self._power(readings.maps["window_infrared_own"])
+        own_w = self._front_depths * self._infrared("own")
         self._returned = own_w / (readings.thermal_w["window_emitted"].value or 1)
         self._solar_w, infrared_w = self._loads()
         self._infrared_w = infrared_w - own_w
@@ -99,16 +99,19 @@ class WindowHeat:
         )
         return temperature, Estimates(emitted / self._area_m2, emitted_stderr / self._area_m2)
 
-    def _power(self, flux_map: FluxMap, chance: np.random.Generator | None = None) -> Array:
-        return _drawn(flux_map.flux, flux_map.stderr, chance) * self._area_m2
+    def _infrared(self, name: str, chance: np.random.Generator | None = None) -> Array:
+        """All that emits is round, so the mean round each ring loses only noise."""
+        each = self._readings.maps[f"window_infrared_{name}"]
+        stderr = np.linalg.norm(each.stderr, axis=1, keepdims=True) / each.flux.shape[1]
+        return _drawn(each.flux.mean(axis=1, keepdims=True), stderr, chance) * self._area_m2
 
     def _loads(self, chance: np.random.Generator | None = None) -> tuple[Array, Array]:
         """Sunlight and infrared; or with `chance`, a draw of their noise."""
-        maps = self._readings.maps
-        infrared_w = self._front_depths * self._power(maps["window_infrared_front"], chance)
-        infrared_w += self._back_depths * self._power(maps["window_infrared_back"], chance)
+        solar = self._readings.maps["window_absorbed"]
+        infrared_w = self._front_depths * self._infrared("front", chance)
+        infrared_w += self._back_depths * self._infrared("back", chance)
         if (glass := self._readings.volumes.get("window")) is None:
-            return self._solar_depths * self._power(maps["window_absorbed"], chance), infrared_w
+            return self._solar_depths * _drawn(solar.flux, solar.stderr, chance) * solar.area, infrared_w
         halves_w = np.pad(_drawn(glass.power, glass.stderr, chance) * glass.volume / 2, ((1, 1), (0, 0), (0, 0)))
         return halves_w[1:] + halves_w[:-1], infrared_w
 

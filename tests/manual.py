@@ -1,0 +1,43 @@
+"""Run every `raytrace` command in the manual as it is printed, page by page. `make manual` does."""
+
+import os
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from tests.test_docs import PAGES, blocks
+
+HOURS = "".join(f"2013,3,21,{hour},{900 * (7 <= hour <= 16)}\n" for hour in range(24))
+USERS_FILES = {
+    "glass.csv": "wavelength_um,n,k\n0.2,1.55,0\n2,1.44,1e-7\n5,1.35,1e-3\n",
+    "weather.csv": f"Latitude,Longitude,Time Zone,Elevation\n35,-106.5,-7,1600\nYear,Month,Day,Hour,DNI\n{HOURS}",
+}
+
+
+def commands_in(text):
+    return re.findall(r"^    (raytrace .*)", text.replace("\\\n", ""), re.MULTILINE)
+
+
+def main():
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    for script in blocks("slurm"):
+        subprocess.run(["bash", "-n"], input=script, text=True, check=True)
+    for page, text in PAGES.items():
+        with tempfile.TemporaryDirectory() as folder:
+            # A scene whose first line is "# name.toml" is that file. Any page may follow `make demo`.
+            scenes = {name: scene for scene, name in re.findall(r"```toml\n(# (\S+\.toml)\n.*?)```", text, re.S)}
+            for name, contents in (USERS_FILES | scenes).items():
+                (Path(folder) / name).write_text(contents, "utf-8")
+            for command in ["raytrace run demo --rays 1e6"] * ("demo.h5" in text) + commands_in(text):
+                started = time.perf_counter()
+                done = subprocess.run(command, shell=True, cwd=folder, env=environment, text=True, capture_output=True)
+                print(f"{time.perf_counter() - started:5.1f} s  {page.name}: {command}", flush=True)
+                if done.returncode or "Warning" in done.stderr:
+                    sys.exit(done.stderr)
+
+
+if __name__ == "__main__":
+    main()
