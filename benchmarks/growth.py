@@ -1,16 +1,13 @@
 """Time and memory at a usual size, at ten times it and at a hundred times. Each is a whole command, in a process."""
 
-import os
-import subprocess
-import sys
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.racing import print_table
+from benchmarks.startup import cost
 
 _FEW_RAYS = "--rays", "1e6"
 
@@ -43,7 +40,7 @@ _USUAL: dict[str, tuple[int, Callable[[int, Path], list[str]]]] = {
 def report() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        _cost(["run", "beam", *_FEW_RAYS], folder)
+        _cost(["run", "demo", *_FEW_RAYS], folder)
         print_table(
             ["", "usual", "seconds, MB", "ten times", "a hundred times"],
             (
@@ -54,9 +51,4 @@ def report() -> None:
 
 
 def _cost(arguments: list[str], folder: Path) -> str:
-    started, command = time.perf_counter(), [sys.executable, "-m", "raytrace", *arguments]
-    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit(f"raytrace {' '.join(arguments)} failed.")
-    return f"{time.perf_counter() - started:.1f}, {usage.ru_maxrss / (1e6 if sys.platform == 'darwin' else 1e3):,.0f}"
+    return "{:.1f}, {:,.0f}".format(*cost(arguments, str(folder)))

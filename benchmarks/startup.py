@@ -13,10 +13,10 @@ def report() -> None:
     with tempfile.TemporaryDirectory() as folder:
         small = "run demo --backend cpu --rays 1e6"
         commands = {
-            f"`{small}`, compiling": [_cost(small, folder)],
-            f"`{small}`": [_cost(small, folder) for _ in range(7)],
-            "`run demo --backend cpu --rays 1e9`": [_cost("run demo --backend cpu --rays 1e9", folder)],
-            "`--help`": [_cost("--help", folder) for _ in range(7)],
+            f"`{small}`, compiling": [cost(small.split(), folder)],
+            f"`{small}`": [cost(small.split(), folder) for _ in range(7)],
+            "`run demo --backend cpu --rays 1e9`": [cost([*small.split()[:-1], "1e9"], folder)],
+            "`--help`": [cost(["--help"], folder) for _ in range(7)],
         }
     print_table(
         ["raytrace", "seconds", "peak MB"],
@@ -36,9 +36,9 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 """
 
 
-def _cost(arguments: str, folder: str) -> tuple[float, float]:
+def cost(arguments: list[str], folder: str) -> tuple[float, float]:
     """With numba's cache in `folder`, which starts empty, and with bytecode kept as in any installation."""
     environment = os.environ | {"NUMBA_CACHE_DIR": folder, "PYTHONDONTWRITEBYTECODE": ""}
-    command = [sys.executable, "-c", _WEIGH, sys.executable, "-m", "raytrace", *arguments.split()]
+    command = [sys.executable, "-c", _WEIGH, sys.executable, "-m", "raytrace", *arguments]
     seconds, peak = subprocess.check_output(command, cwd=folder, env=environment).split()
     return float(seconds), int(peak) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)

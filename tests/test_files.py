@@ -47,7 +47,7 @@ def test_file_alone_gives_the_result_and_repeats_the_run(result, tmp_path):
     assert np.array_equal(all_numbers(on_cpu(loaded.scene.replace({"run.seed": 1}))), all_numbers(result))
 
 
-@pytest.mark.parametrize("kind", ["fresh", "", "-annual", "-sweep", "-rays"])
+@pytest.mark.parametrize("kind", ["fresh", "", "-annual", "-sweep", "-rays", "-receiver", "-coated"])
 def test_every_dataset_has_units_and_is_documented(result, tmp_path, kind):
     if kind == "-rays":
         raytrace.save_rays(result.scene, tmp_path / "run.h5")
@@ -55,11 +55,14 @@ def test_every_dataset_has_units_and_is_documented(result, tmp_path, kind):
         raytrace.save_result(
             result if kind == "fresh" else load_any(STORED / f"format-1{kind}.h5"), tmp_path / "run.h5"
         )
-    pages = [Path(__file__).parents[1] / "docs" / name for name in ("file-format.md", "methods.md")]
+    pages = [
+        Path(__file__).parents[1] / "docs" / name
+        for name in ("file-format.md", "methods.md", "receiver.md", "window-temperature.md")
+    ]
     documented = set(re.findall(r"[\w.]+", " ".join(page.read_text("utf-8") for page in pages)))
     for name, attributes in datasets(tmp_path / "run.h5").items():
         assert attributes["units"], name
-        public = re.sub("sums/.*", "sums", name)
+        public = re.sub("sums/.*", "sums", name).replace("/thermal_", "/")
         assert documented >= {part for part in public.split("/") if not part.isdigit()}, name
 
 
@@ -81,6 +84,17 @@ def test_stored_sweep_and_rays_of_format_1_open_and_agree():
     replayed = on_cpu(stored.results[1].scene.replace({"beam.file": str(STORED / "format-1-rays.h5")}))
     assert replayed.rays == 200 and replayed.power_w["available"].value == pytest.approx(5e6)
     assert_agrees(replayed.power_w["window_transmitted"], stored.power_w["window_transmitted"].value[1])
+
+
+@pytest.mark.parametrize("kind", ["receiver", "coated"])
+def test_stored_hot_receiver_of_format_1_opens_whole_and_its_scene_gives_the_same_answer(kind):
+    """Never rewrite these files."""
+    stored = raytrace.load_result(STORED / f"format-1-{kind}.h5")
+    again = on_cpu(stored.scene)
+    assert stored.maps.keys() <= again.maps.keys() and (stored.temperature is None) == (kind == "coated")
+    for figures in ("thermal_w", "receiver"):
+        for name, (value, stderr) in getattr(stored, figures).items():
+            assert_agrees(getattr(again, figures)[name], value, 1e-6 * abs(value), stderr)
 
 
 def test_stored_format_1_opens_whole_and_its_scene_gives_the_same_answer():

@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 from raytrace.heliostats.layout import Heliostats, heliostats_of, swept_diameter_m
 from raytrace.heliostats.neighbours import crowded
 from raytrace.heliostats.tower import distances_m
-from raytrace.optics.coatings import notes_on_tails
 from raytrace.readers.layouts import AIM_COLUMNS
-from raytrace.scene.glass import notes_on_glass
-from raytrace.scene.loading import Scene, saved_rays_of, sunlight_of, tables_of
+from raytrace.scene.loading import Scene, sunlight_of, tables_of
+from raytrace.scene.notes import notes_on_settings
 from raytrace.scene.receiver import aperture_frame
 from raytrace.scene.settings import entrance_of
 
@@ -19,11 +18,7 @@ _COLUMNS_BY_KEY = {"focal_length_m": "focal_length_m", "reflectance": "reflectan
 
 
 def notes_on(scene: Scene) -> list[str]:
-    notes = [*scene.doubts(), *_on_tails(scene)]
-    if scene.window is not None:
-        notes += notes_on_glass(tables_of(scene)["window.material"], tables_of(scene)["sun.spectrum"])
-    if scene.beam and scene.beam.file and np.any(saved_rays_of(scene).reach_m < entrance_of(scene).half_size_m):
-        notes.append("The rays were saved through a smaller aperture, so the rest of this one stays dark.")
+    notes = notes_on_settings(scene)
     if scene.field is None:
         return notes
     if scene.sun.is_placed and (elevation_deg := sunlight_of(scene).elevation_deg) < 0:
@@ -34,14 +29,6 @@ def notes_on(scene: Scene) -> list[str]:
             remedy = "Remove the key" if key == "aim_m" else 'Set it to "layout"'
             notes.append(f"field.{key} overrides the layout's own values. {remedy} to use those.")
     return [*notes, *_misplaced(scene, heliostats_of(scene))]
-
-
-def _on_tails(scene: Scene) -> Iterator[str]:
-    tables = tables_of(scene)
-    given_k = [table["temperature_k"].max() for table in tables.values() if "temperature_k" in table]
-    given_k += [scene.window.temperature_k or 0] if scene.window else []
-    for name, table in tables.items():
-        yield from notes_on_tails(name, table, tables["sun.spectrum"], [max(given_k, default=0)])
 
 
 def _misplaced(scene: Scene, heliostats: Heliostats) -> Iterator[str]:

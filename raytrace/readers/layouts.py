@@ -9,8 +9,9 @@ import numpy as np
 from raytrace.arrays import Table
 from raytrace.errors import InputError
 from raytrace.readers.cells import Row
+from raytrace.readers.headers import METRES
 from raytrace.readers.numerals import is_number
-from raytrace.readers.tables import METRES, Sheet, Source, read_sheet
+from raytrace.readers.tables import Sheet, Source, read_sheet
 
 MOST_HELIOSTATS = 1_000_000
 AIM_COLUMNS = ("aim_x_m", "aim_y_m", "aim_z_m")

@@ -3,7 +3,6 @@
 import json
 import logging
 import re
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -16,6 +15,7 @@ import numpy as np
 from raytrace.arrays import Array
 from raytrace.errors import InputError
 from raytrace.readers.cells import Row, read_cells
+from raytrace.readers.headers import Heading, header_among, heading_of, is_units_or_rule, unit_of, without_footer
 from raytrace.readers.numerals import decimal_marks, is_number, number, unit_in
 
 log = logging.getLogger(__name__)
@@ -23,12 +23,7 @@ log = logging.getLogger(__name__)
 Vocabulary = Mapping[str, Sequence[str]]
 """The columns that a reader knows, each with its other spellings."""
 
-METRES = {"": 1.0, "m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "ft": 0.3048}
 
-_UNITS = {unit: unit for unit in (*METRES, "um", "nm", "mrad", "rad", "deg", "percent", "k", "c", "f")}
-_UNITS |= dict.fromkeys(("meter", "meters", "metre", "metres"), "m") | dict.fromkeys(("micron", "microns"), "um")
-_UNITS |= {"feet": "ft", "pct": "percent", "degrees": "deg", "kelvin": "k", "celsius": "c", "degc": "c", "1": ""}
-_UNITS |= {"fraction": "", "nanometers": "nm", "nanometres": "nm", "micrometers": "um", "micrometres": "um"}
 _SEARCHED_ROWS = 200
 _AS_TYPED = re.compile(r"[0-9eE.+\- ]*")
 
@@ -55,13 +50,6 @@ class Source(NamedTuple):
             f"{self.path} has no header, so its columns and their units are not known. "
             f"{self.settling(columns=likely)}; or add a header."
         )
-
-
-class Heading(NamedTuple):
-    name: str
-    """The vocabulary's, if it has one."""
-    unit: str
-    typed: str
 
 
 @dataclass(frozen=True)
@@ -91,7 +79,7 @@ class Sheet:
     def unit(self, name: str) -> str:
         """From the header, or else from the cells."""
         heading, cells = self.headings[self._place(name)], self.text(name)
-        typed = set() if _AS_TYPED.fullmatch("".join(cells)) else {_unit(unit_in(cell)) for cell in cells if cell}
+        typed = set() if _AS_TYPED.fullmatch("".join(cells)) else {unit_of(unit_in(cell)) for cell in cells if cell}
         if len(units := {heading.unit or each for each in typed} | typed - {""}) > 1:
             raise InputError(f"{self.path}: {heading.typed} mixes the units {sorted(units)}. Give all its rows in one.")
         return units.pop() if units else heading.unit
@@ -186,23 +174,24 @@ def read_sheet(source: Source, vocabulary: Vocabulary, guess: Callable[[Sequence
         raise InputError(f"{source.key}.scan has no effect on a table that is not a spectrum. Remove it.")
     rows, delimiter = read_cells(source.path, source.sheet, source.settling(sheet="..."))
     spellings = {each.replace("_", ""): name for name, others in vocabulary.items() for each in (name, *others)}
-    at = _header_among(rows[:_SEARCHED_ROWS], spellings)
+    at = header_among(rows[:_SEARCHED_ROWS], spellings)
     header, titles = (rows[at].cells if at is not None else []), (rows[at - 1].cells if at else [])
     below = dropwhile(lambda row: not any(map(is_number, row.cells)), rows) if at is None else rows[at + 1 :]
     rows = [row for row in below if not row.is_comment and row.cells != header]
     units: Sequence[str] = []
-    while header and rows and _is_units_or_rule(rows[0].cells):
-        units, rows = rows[0].cells if any(map(_unit, rows[0].cells)) else units, rows[1:]
-    if not (rows := _without_footer(rows)):
+    while header and rows and is_units_or_rule(rows[0].cells):
+        units, rows = rows[0].cells if any(map(unit_of, rows[0].cells)) else units, rows[1:]
+    if not (rows := without_footer(rows)):
         raise InputError(f"{source.path} has no rows of numbers. Give it a header and at least one.")
     headings = [
-        _heading(cell, unit, spellings) for cell, unit in zip_longest(header, units[: len(header)], fillvalue="")
+        heading_of(cell, unit, spellings) for cell, unit in zip_longest(header, units[: len(header)], fillvalue="")
     ]
     if source.columns is not None or not header:
         names = guess(rows) if source.columns is None else source.columns
         typed = [*header, *(f"column {place + 1}" for place in range(len(header), len(names)))]
         named = [
-            _heading(name, "", spellings)._replace(typed=cell) for name, cell in zip_longest(names, typed, fillvalue="")
+            heading_of(name, "", spellings)._replace(typed=cell)
+            for name, cell in zip_longest(names, typed, fillvalue="")
         ]
         # A name that is given with no unit keeps the header's.
         headings = [
@@ -216,70 +205,3 @@ def read_sheet(source: Source, vocabulary: Vocabulary, guess: Callable[[Sequence
                 "Name every column; with decimal commas, separate the values by semicolons."
             )
     return Sheet(source, headings, rows, titles, delimiter, bool(header))
-
-
-def _header_among(rows: Sequence[Row], spellings: Mapping[str, str]) -> int | None:
-    """The row above the numbers with the most known names, or failing that the last one of text."""
-    known = set(spellings.values())
-    numeric = [at for at, row in enumerate(rows) if not row.is_comment and _is_data(row)]
-    # A title may hold two numbers, but a table's rows follow one another.
-    first = next((at for at in numeric if at + 1 in numeric), numeric[-1] if numeric else len(rows))
-    above = {at: row for at, row in enumerate(rows[:first]) if at not in numeric and len(row.cells) > 1}
-    scores = {at: sum(_heading(cell, "", spellings).name in known for cell in row.cells) for at, row in above.items()}
-    if named := [at for at in above if scores[at] > 1]:
-        return max(named, key=lambda at: (not above[at].is_comment, scores[at]))
-    texts = [at for at, row in above.items() if not row.is_comment and not any(map(is_number, row.cells))]
-    has_units = len(texts) > 1 and texts[-2] == texts[-1] - 1 and _is_units_or_rule(rows[texts[-1]].cells)
-    return texts[-2 if has_units else -1] if texts else None
-
-
-def _is_units_or_rule(cells: Sequence[str]) -> bool:
-    """As `[m],[m],-`, `nm,W/m2/nm` or `-----`."""
-    marks = [cell for cell in cells if not re.fullmatch(r"[-=_:]*", cell)]
-    is_unit = [bool(_UNITS.get(_unit(cell)) or re.match(r"[(\[]|k?m?W\b|a\.?u\b", cell)) for cell in marks]
-    return all(known or (cell == "1" and any(is_unit)) for cell, known in zip(marks, is_unit, strict=True))
-
-
-def _without_footer(rows: list[Row]) -> list[Row]:
-    """Remarks under a table: lone pieces of text, or after an empty line anything that is not two numbers."""
-    end = len(rows)
-    while end and not _is_data(rows[end - 1]):
-        end -= 1
-    for at in range(end, len(rows)):
-        is_text = not any(map(is_number, rows[at].cells))
-        if is_text and end and rows[at].line > rows[at - 1].line + 1:
-            break
-        if not (is_text and len(rows[at].cells) == 1):
-            return rows
-    return rows[:end]
-
-
-def _is_data(row: Row) -> bool:
-    return sum(map(is_number, row.cells)) > 1
-
-
-def _words(text: str) -> list[str]:
-    text = unicodedata.normalize("NFKC", text).lower().replace("\u03bc", "u").replace("\u03bb", "lambda")
-    return re.findall(r"[^\W_]+", text.replace("%", " percent "))
-
-
-def _unit(text: str) -> str:
-    word = "_".join(_words(text))
-    return _UNITS.get(word, word)
-
-
-def _heading(cell: str, unit_below: str, spellings: Mapping[str, str]) -> Heading:
-    """`Focal Length (m)`, `focal_length_m` and `FocalLength / m` are all one; and so are `%T` and `T (%)`."""
-    text, bracketed = (
-        (match[1], match[2]) if (match := re.match(r"(.+?)[(\[](.*)[)\]]", cell[:200])) else (cell[:200], "")
-    )
-    words, unit = _words(text), _unit(bracketed or unit_below)
-    if len(words) > 1 and "".join(words) not in spellings:
-        if words[0] == "percent":
-            words, unit = words[1:], "percent"
-        elif words[-1] in _UNITS:
-            words, unit = words[: -2 if words[-2:-1] == ["in"] else -1], _UNITS[words[-1]] or unit
-    word = "".join(words)
-    return Heading(
-        spellings.get(word, word), unit or (word if word in ("nm", "um") else ""), cell or "an unnamed column"
-    )

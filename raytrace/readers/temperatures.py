@@ -6,7 +6,8 @@ import numpy as np
 
 from raytrace.arrays import Table
 from raytrace.errors import InputError
-from raytrace.readers.tables import METRES, Source, read_sheet
+from raytrace.readers.headers import METRES
+from raytrace.readers.tables import Source, read_sheet
 
 HOTTEST_K = 4000
 

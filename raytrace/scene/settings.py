@@ -162,26 +162,6 @@ class Settings(Section):
                 "Keep it between 0.01 and 100 radii."
             )
 
-    def doubts(self) -> list[str]:
-        """Settings that are allowed, but have no effect or look like a slip."""
-        doubts = []
-        if self.beam is not None:
-            used = set() if self.beam.file else {"spectrum", "wavelength_um"}
-            idle = [f"sun.{key}" for key in sorted(self.sun.model_fields_set - used)]
-            idle += ["run.rays"] if self.beam.file and "rays" in self.run.model_fields_set else []
-            idle += [f"aperture.{key}" for key in sorted(self.aperture.model_fields_set - {"radius_m", "size_m"})]
-            idle += ["[site]"] if self.site is not None else []
-            if idle:
-                doubts.append(f"With a [beam], these have no effect: {', '.join(idle)}.")
-        is_layered = self.window is not None and (self.window.model == "solid" or self.window.cooling is not None)
-        if self.window is not None and glows(self) and self.window.temperature_k is None and not self.window.cooling:
-            doubts.append("The window has no temperature, so it does not emit. Give window.temperature_k or cooling.")
-        if not is_layered and "layers" in self.maps.window.model_fields_set:
-            doubts.append('maps.window.layers has no effect on a thin window. Set window.model = "solid".')
-        if self.window is not None and self.window.thickness_mm < 0.2:
-            doubts.append(f"window.thickness_mm = {self.window.thickness_mm:g} looks like metres; it is read as mm.")
-        return doubts
-
 
 def lacking_for_maps(settings: Settings) -> dict[str, str]:
     """The maps that have nothing to lie on, each with what that would be."""

@@ -1,0 +1,48 @@
+"""What the user should know about a scene's keys and data."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from raytrace.optics.coatings import notes_on_tails
+from raytrace.scene.glass import notes_on_glass
+from raytrace.scene.loading import Scene, saved_rays_of, tables_of
+from raytrace.scene.settings import entrance_of, glows
+
+
+def notes_on_settings(scene: Scene) -> list[str]:
+    notes = [*_doubts(scene), *_on_tails(scene)]
+    if scene.window is not None:
+        notes += notes_on_glass(tables_of(scene)["window.material"], tables_of(scene)["sun.spectrum"])
+    if scene.beam and scene.beam.file and np.any(saved_rays_of(scene).reach_m < entrance_of(scene).half_size_m):
+        notes.append("The rays were saved through a smaller aperture, so the rest of this one stays dark.")
+    return notes
+
+
+def _doubts(scene: Scene) -> list[str]:
+    """Settings that are allowed, but have no effect or look like a slip."""
+    doubts = []
+    if scene.beam is not None:
+        used = set() if scene.beam.file else {"spectrum", "wavelength_um"}
+        idle = [f"sun.{key}" for key in sorted(scene.sun.model_fields_set - used)]
+        idle += ["run.rays"] if scene.beam.file and "rays" in scene.run.model_fields_set else []
+        idle += [f"aperture.{key}" for key in sorted(scene.aperture.model_fields_set - {"radius_m", "size_m"})]
+        idle += ["[site]"] if scene.site is not None else []
+        if idle:
+            doubts.append(f"With a [beam], these have no effect: {', '.join(idle)}.")
+    is_layered = scene.window is not None and (scene.window.model == "solid" or scene.window.cooling is not None)
+    if scene.window is not None and glows(scene) and scene.window.temperature_k is None and not scene.window.cooling:
+        doubts.append("The window has no temperature, so it does not emit. Give window.temperature_k or cooling.")
+    if not is_layered and "layers" in scene.maps.window.model_fields_set:
+        doubts.append('maps.window.layers has no effect on a thin window. Set window.model = "solid".')
+    if scene.window is not None and scene.window.thickness_mm < 0.2:
+        doubts.append(f"window.thickness_mm = {scene.window.thickness_mm:g} looks like metres; it is read as mm.")
+    return doubts
+
+
+def _on_tails(scene: Scene) -> Iterator[str]:
+    tables = tables_of(scene)
+    given_k = [table["temperature_k"].max() for table in tables.values() if "temperature_k" in table]
+    given_k += [scene.window.temperature_k or 0] if scene.window else []
+    for name, table in tables.items():
+        yield from notes_on_tails(name, table, tables["sun.spectrum"], [max(given_k, default=0)])
