@@ -31,7 +31,8 @@ def year(tmp_path_factory):
 
 def test_a_mirrors_year_is_the_sum_of_its_hourly_cosines(year):
     times = np.arange("2013-01-01T00:30", "2014", 60, "datetime64[m]")
-    zenith = pvlib.solarposition.get_solarposition(times + 7 * 60, 34.962276, -106.509606, 1650)["apparent_zenith"]
+    utc = times + np.timedelta64(7, "h")
+    zenith = pvlib.solarposition.get_solarposition(utc, 34.962276, -106.509606, 1650)["apparent_zenith"]
     dni = np.array([by_day(time) for time in times.tolist()])
     expected = 0.01 * dni * np.cos(np.radians(zenith.to_numpy()) / 2)
     assert year.energy_wh["available"] == pytest.approx((0.01 * dni.sum(), 0))

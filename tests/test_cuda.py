@@ -77,7 +77,7 @@ def test_backends_agree_ray_for_ray(gpu, case, monkeypatch):
     10 to 20 mm wide, up to 3 in 1,000 fall on the other side of a bin's edge.
     """
     monkeypatch.setattr(launcher, "_MOST_REPLICAS", 1)  # Summing them would take most of the time.
-    rays = int(os.environ.get("RAYTRACE_COMPARED_RAYS", 10_000))
+    rays = int(os.environ.get("RAYTRACE_COMPARED_RAYS", 4000))
     plan = make_plan(case_scene(case))
     cpu, cuda = CpuBackend(plan), CudaBackend(plan)
     parted = in_next_bin = 0

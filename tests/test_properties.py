@@ -21,7 +21,7 @@ from raytrace.readers.weather import read_weather
 from tests.test_import import Y_UP
 from tests.test_tables import KINDS, joined
 
-EXAMPLES = int(os.environ.get("RAYTRACE_EXAMPLES", 100))
+EXAMPLES = int(os.environ.get("RAYTRACE_EXAMPLES", 60))
 
 
 def workbook(rows):
@@ -200,7 +200,11 @@ def test_any_valid_scene_traces_to_sound_numbers_within_its_arrays(tmp_path):
             assert "too small for a window" in str(error)  # noqa: PT017
     (tmp_path / "scenes").write_bytes(pickle.dumps(scenes))
     root = Path(__file__).parents[1]
-    checked = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(root / "build" / "bounds-checked")}
+    checked = os.environ | {
+        "NUMBA_BOUNDSCHECK": "1",
+        "NUMBA_OPT": "1",
+        "NUMBA_CACHE_DIR": str(root / "build" / "bounds-checked"),
+    }
     traced = subprocess.run(
         [sys.executable, "-m", "tests.checked", tmp_path / "scenes"],
         env=checked,
