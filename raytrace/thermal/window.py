@@ -82,7 +82,7 @@ class WindowHeat:
             changes = (
                 shaken - kelvin,
                 self._emitted(shaken).sum(axis=0) - emitted,
-                [moved[name] - heat[name] for name in heat],
+                np.array([moved[name] - heat[name] for name in heat]),
             )
             squares = [so_far + np.square(change) for so_far, change in zip(squares, changes, strict=True)]
         stderr, emitted_stderr, heat_stderr = (np.sqrt(each / _NOISE_SAMPLES) for each in squares)
