@@ -1,4 +1,5 @@
 import shutil
+import signal
 import sys
 
 import pytest
@@ -7,6 +8,12 @@ from raytrace.cli.main import exit_status
 from raytrace.engine.cuda.device import NoDeviceError, cupy_with_device
 from tests.helpers import lacking
 from tests.host import fake_cupy
+
+
+@pytest.fixture(autouse=True, scope="session")
+def ctrl_c_is_heard():
+    """A shell starts its background jobs deaf to Ctrl-C, and their children inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture

@@ -1,9 +1,12 @@
 """Real processes, to be interrupted and killed."""
 
 import multiprocessing
+import os
+import signal
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 
 import raytrace
 
@@ -12,10 +15,16 @@ def command(*arguments):
     return [sys.executable, "-m", "raytrace", *map(str, arguments)]
 
 
+@contextmanager
 def started(*arguments, cwd):
-    """In a process group of its own, as a terminal would put it."""
+    """In a process group of its own, as a terminal would put it. It does not outlive a test that fails."""
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    return subprocess.Popen(command(*arguments), cwd=cwd, text=True, start_new_session=True, **pipes)
+    with subprocess.Popen(command(*arguments), cwd=cwd, text=True, start_new_session=True, **pipes) as process:
+        try:
+            yield process
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
 
 
 def wait_until(is_so, seconds=180):

@@ -92,12 +92,10 @@ def test_absent_scheduler_is_explained(cli, monkeypatch):
 def test_local_cluster_listens_on_loopback_only_and_ctrl_c_saves_and_leaves_no_process(tmp_path):
     flags = "--rays", "1e12", "--backend", "cpu", "--workers", 2, "--checkpoint-seconds", 0.1
     with started("run", "beam", *flags, cwd=tmp_path) as process:
-        try:
-            wait_until(lambda: (tmp_path / "beam.h5").exists() or process.poll() is not None)
-            family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
-            hosts = {link.laddr.ip for each in family for link in each.net_connections() if link.status == "LISTEN"}
-        finally:
-            os.killpg(process.pid, signal.SIGINT)
+        wait_until(lambda: (tmp_path / "beam.h5").exists() or process.poll() is not None)
+        family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
+        hosts = {link.laddr.ip for each in family for link in each.net_connections() if link.status == "LISTEN"}
+        os.killpg(process.pid, signal.SIGINT)
         _, err = process.communicate(timeout=120)
     assert hosts == {"127.0.0.1"}
     assert process.returncode == 130 and "Traceback" not in err

@@ -56,14 +56,12 @@ def test_fifty_kills_at_random_moments_change_no_bit(tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_saves_and_exits_and_a_second_writer_is_refused(cli, tmp_path, number):
     with started(*ENDLESS, cwd=tmp_path) as process:
-        try:
-            wait_until((tmp_path / "demo.h5").exists)
-            status, _, err = cli(*ENDLESS, "--resume")
-            assert status == 2 and "Another run is writing demo.h5" in err
-            with pytest.raises(raytrace.InputError, match="Another run"):
-                raytrace.save_result(raytrace.load_result("demo.h5"), "demo.h5")
-        finally:
-            process.send_signal(number)
+        wait_until((tmp_path / "demo.h5").exists)
+        status, _, err = cli(*ENDLESS, "--resume")
+        assert status == 2 and "Another run is writing demo.h5" in err
+        with pytest.raises(raytrace.InputError, match="Another run"):
+            raytrace.save_result(raytrace.load_result("demo.h5"), "demo.h5")
+        process.send_signal(number)
         _, err = process.communicate(timeout=120)
     assert process.returncode == 128 + number and "--resume" in err and "Traceback" not in err
     stored = raytrace.load_result("demo.h5")
@@ -80,12 +78,9 @@ def test_full_disk_leaves_the_last_checkpoint_whole_and_says_so(tmp_path):
 
     path = tmp_path / "demo.h5"
     with started(*ENDLESS, cwd=tmp_path) as process:
-        try:
-            wait_until(path.exists)
-            resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (50_000, 50_000))
-            _, err = process.communicate(timeout=120)
-        finally:
-            process.kill()
+        wait_until(path.exists)
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (50_000, 50_000))
+        _, err = process.communicate(timeout=120)
     assert process.returncode == 2 and "Cannot write demo.h5" in err and "last checkpoint is whole" in err
     assert raytrace.load_result(path).rays > 0 and list(tmp_path.iterdir()) == [path]
 
