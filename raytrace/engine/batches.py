@@ -16,7 +16,10 @@ LARGEST_BATCH = 2**26
 """With every ray depositing the most it can in one place, a sum stays 64 times short of overflow."""
 FEWEST_IN_WHOLE_PACKETS = FEWEST_RAYS * PACKET_RAYS
 """A smaller budget is cut into parts of packets, whose rays are spread less evenly."""
-_MANY_BATCHES = 1024
+SLOW_GROWTH = 1024
+"""A batch grows to one part in so many of the rays before it. A CPU cannot be stopped within one, so its grow slowly."""
+FAST_GROWTH = FEWEST_RAYS
+"""For a GPU, which would wait on its host between small batches. An error still rests on at least so many."""
 _QUICK_BATCH = 2**21
 
 
@@ -47,18 +50,20 @@ class Position(NamedTuple):
 START = Position()
 
 
-def cut(rays: int, facets: int, fewest: int = FEWEST_RAYS, at: Position = START) -> Iterator[Span]:
+def cut(
+    rays: int, facets: int, fewest: int = FEWEST_RAYS, at: Position = START, growth: int = SLOW_GROWTH
+) -> Iterator[Span]:
     """The rest of a budget, as at least `fewest` batches in all, no two of which share a packet.
 
-    Each depends only on the budget and on how far the run has come, so a resumed run gets the very same ones.
+    Each depends only on the arguments, and never on timing, so a resumed run gets the very same ones.
     """
     while at.rays < rays:
-        span = Span(at.next_ray, min(_size(rays, facets, fewest, at), rays - at.rays))
+        span = Span(at.next_ray, min(_size(rays, facets, fewest, at, growth), rays - at.rays))
         yield span
         at = at.after(span)
 
 
-def _size(rays: int, facets: int, fewest: int, at: Position) -> int:
+def _size(rays: int, facets: int, fewest: int, at: Position, growth: int) -> int:
     """Batches start quick, so that a run stopped early has many. A long run's grow, to spare the driver."""
     if rays < fewest * PACKET_RAYS:
         return (rays - at.rays) // max(min(rays, 2 * fewest) - at.batches, 1)
@@ -67,7 +72,7 @@ def _size(rays: int, facets: int, fewest: int, at: Position) -> int:
     one_round = max(facets, 1) * PACKET_RAYS
     has_rounds = one_round <= min(rays // fewest, LARGEST_BATCH)
     usual = rays // (2 * fewest if has_rounds else fewest)
-    size = min(max(min(usual, _QUICK_BATCH), at.rays // _MANY_BATCHES), LARGEST_BATCH)
+    size = min(max(_QUICK_BATCH, at.rays // growth), usual, LARGEST_BATCH)
     step = one_round if has_rounds else PACKET_RAYS
     return max(size // step, 1) * step
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from raytrace.arrays import Array, Integers, Table
 from raytrace.caching import remembered
 from raytrace.engine.bands import NO_BANDS, Bands, cosines_at, tabulate_bands
-from raytrace.engine.batches import START, Position, Span, cut, deal
+from raytrace.engine.batches import SLOW_GROWTH, START, Position, Span, cut, deal
 from raytrace.engine.grids import aperture_grid, window_grid
 from raytrace.engine.layout import (
     APERTURE,
@@ -107,8 +107,12 @@ class Plan:
         is_infrared = np.arange(self.ledgers_start) >= min(self.thermal_entries.values(), default=self.ledgers_start)
         return np.where(is_infrared, self.infrared_w, self.power_w)
 
-    def spans(self, rays: int, fewest: int = FEWEST_RAYS, at: Position = START) -> Iterator[Span]:
-        return islice(self.replay.spans(), at.batches, None) if self.replay else cut(rays, self.facet_count, fewest, at)
+    def spans(
+        self, rays: int, fewest: int = FEWEST_RAYS, at: Position = START, growth: int = SLOW_GROWTH
+    ) -> Iterator[Span]:
+        if self.replay:
+            return islice(self.replay.spans(), at.batches, None)
+        return cut(rays, self.facet_count, fewest, at, growth)
 
     def batch(self, first_ray: int, rays: int, room: int) -> tuple[Any, NDArray[np.void]]:
         """What a kernel takes besides the tables: a Batch record, and any saved rays."""
