@@ -11,7 +11,8 @@ from benchmarks.racing import Runner, ours, print_table, race, timed
 from benchmarks.scalar import ScalarTracer
 from raytrace.engine.cpu.backend import CpuBackend, usable_cores
 from raytrace.engine.cuda.backend import CudaBackend
-from raytrace.engine.cuda.device import NoDeviceError, cupy_with_device, describe
+from raytrace.engine.cuda.device import cupy_with_device, describe
+from raytrace.engine.cuda.faults import NoDeviceError
 from raytrace.engine.plan import make_plan
 from raytrace.results.result import Estimate
 from raytrace.scene.loading import Scene
@@ -117,7 +118,7 @@ def _mitsuba_runner(peer: MitsubaPeer, tuning: Tuning, threads: int) -> Runner:
 
 def _gpu_runners(scenes: dict[str, Scene]) -> dict[tuple[str, str], Runner]:
     try:
-        name = f"raytrace cuda ({describe(cupy_with_device())})"
+        name = f"raytrace cuda ({describe(cupy_with_device(), 0)})"
     except NoDeviceError:
         return {}
     plans = {job: make_plan(scene) for job, scene in scenes.items()}

@@ -79,7 +79,7 @@ def exit_status(arguments: list[str]) -> int:
         return app(arguments, prog_name="raytrace", standalone_mode=False) or 0
     except InputError as error:
         message = str(error)
-    except MemoryError:
+    except MemoryError:  # The host's. A GPU's arrives as an InputError.
         message = "There is not enough memory. Use fewer heliostats, facets, bins or sweep points."
     except typer.TyperException as error:
         message = f"{error.format_message().rstrip('.')}. See raytrace --help."

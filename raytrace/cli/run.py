@@ -8,7 +8,7 @@ import raytrace
 from raytrace.cli import longrun, options
 from raytrace.cli.display import breakdown_table, ledger_table, progress_bar, with_error
 from raytrace.cli.plain import by_name, plain
-from raytrace.cli.saving import save_maps, say_if_unfinished, say_written
+from raytrace.cli.saving import save_maps, say_if_gpu_was_unused, say_if_unfinished, say_written
 from raytrace.errors import UnsavedError
 
 if TYPE_CHECKING:
@@ -68,6 +68,7 @@ def finish(result: "Result", output: Path, plot: Path | None, as_json: bool) -> 
     save_maps(result, plot)
     if not as_json:
         say_written(output, plot)
+        say_if_gpu_was_unused(result)
 
 
 def print_result(result: "Result", output: Path | None, as_json: bool) -> None:

@@ -15,6 +15,15 @@ def say_if_unfinished(result: "AnyResult") -> None:
         print(result.notes[-1], file=sys.stderr)
 
 
+def say_if_gpu_was_unused(result: "Result") -> None:
+    """It was said at the start too, which the ledger has since pushed off the screen."""
+    from raytrace.engine.backends import GPU_UNUSED
+
+    for note in result.notes:
+        if note.startswith(GPU_UNUSED):
+            print(note)
+
+
 def save_maps(result: "Result | AnnualResult", plot: Path | None) -> None:
     if plot:
         from raytrace.report.maps import draw_maps

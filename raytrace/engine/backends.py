@@ -1,32 +1,37 @@
 """Choosing who traces."""
 
 import logging
-from collections.abc import Sequence
-from queue import SimpleQueue
-from typing import Protocol
-
-import numpy as np
+from collections.abc import Generator, Iterable
+from typing import Protocol, Self
 
 from raytrace.arrays import Integers
-from raytrace.engine.batches import Recorded
+from raytrace.engine.agreement import compare
+from raytrace.engine.batches import Recorded, Span
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.backend import CudaBackend
-from raytrace.engine.cuda.device import NoDeviceError
+from raytrace.engine.cuda.device import cupy_with_device, identity, why_out_of_reach
+from raytrace.engine.cuda.faults import DeviceError, NoDeviceError, explained
+from raytrace.engine.cuda.passes import Pass
+from raytrace.engine.cuda.source import kernel_source
 from raytrace.engine.hardware import Hardware
 from raytrace.engine.plan import Plan
-from raytrace.errors import InputError
+from raytrace.engine.pool import Tick
 
 log = logging.getLogger(__name__)
 
-TOLERATED_DISAGREEMENT = 2e-3
-"""Rays that round into the next bin account for about a tenth of this at the default resolution."""
-_CHECKED_RAYS = 2**17
+GPU_UNUSED = "The CPU traces, not the GPU."
+_IDLE_THREADS = "The GPU traces, so the number of threads has no effect on it. Use --backend cpu for threads."
 
 
 class Backend(Protocol):
     name: str
-    workers: int
-    """How many calls of `trace` may usefully run at once."""
+    growth: int
+    """Of its batches: see batches.py."""
+    notes: tuple[str, ...]
+    """What the user should know of how it was chosen."""
+
+    def aimed(self, plan: Plan) -> Self:
+        """For the same scene under another sun and seed. Each of several threads may use one."""
 
     def trace(self, first_ray: int, rays: int) -> Integers:
         """The tally of one batch: a pure function of the plan and the two arguments."""
@@ -34,64 +39,45 @@ class Backend(Protocol):
     def trace_recording(self, first_ray: int, rays: int, room: int) -> Recorded:
         """The same, with up to `room` of the rays that the plan asks to have written down."""
 
-
-class SeveralDevices:
-    """Each batch goes to whichever GPU is free."""
-
-    name = "cuda"
-
-    def __init__(self, backends: Sequence[Backend]) -> None:
-        self._free: SimpleQueue[Backend] = SimpleQueue()
-        for backend in [*backends] * CudaBackend.workers:
-            self._free.put(backend)
-        self.workers = self._free.qsize()
-
-    def trace(self, first_ray: int, rays: int) -> Integers:
-        return self.trace_recording(first_ray, rays, 0).tally
-
-    def trace_recording(self, first_ray: int, rays: int, room: int) -> Recorded:
-        backend = self._free.get()
-        try:
-            return backend.trace_recording(first_ray, rays, room)
-        finally:
-            self._free.put(backend)
+    def trace_all(self, spans: Iterable[Span], tick: Tick) -> Generator[tuple[Span, Integers], None, None]:
+        """The tallies of many batches, in order. Each may be overwritten once the next is asked for."""
 
 
 def choose_backend(plan: Plan, hardware: Hardware) -> Backend:
-    """`auto` takes a GPU only if it agrees with the CPU on this very plan. `cuda` and named devices never fall back."""
+    """`auto` takes a GPU only if it agrees with the CPU, or says why not. `cuda` and named devices never fall back."""
     threads = 1 if hardware.is_worker else hardware.threads
     if hardware.backend == "cpu":
         return CpuBackend(plan, threads)
-    if hardware.devices:
-        return SeveralDevices([_named_device(plan, device, hardware.backend) for device in hardware.devices])
     if hardware.backend == "cuda":
-        return CudaBackend(plan)
-    cpu = CpuBackend(plan, threads)
-    try:
-        cuda = CudaBackend(plan)
-        difference = disagreement(plan, cpu, cuda)
-    except NoDeviceError:
-        return cpu
-    except Exception as error:  # CuPy's compiler, driver and memory errors share no base class.
-        log.warning("The GPU failed its check (%s), so the CPU traces. See `raytrace doctor`.", error)
-        return cpu
-    if not difference <= TOLERATED_DISAGREEMENT:
-        log.warning("The GPU differs from the CPU by %.2g, so the CPU traces. See `raytrace doctor`.", difference)
-        return cpu
-    if hardware.threads is not None:
-        log.warning("The GPU traces, so the number of threads has no effect. Use --backend cpu for threads.")
+        return CudaBackend(plan, hardware.devices)
+    if hardware.devices:
+        return _checked(plan, hardware.devices)
+    if (kernel := kernel_source(plan)) not in hardware.refusals:
+        try:
+            cuda = _checked(plan, ())
+        except DeviceError as error:
+            hardware.refusals[kernel] = why_out_of_reach(error) if isinstance(error, NoDeviceError) else str(error)
+        else:
+            cuda.notes = () if hardware.threads is None else (_IDLE_THREADS,)
+            return cuda
+    reason = hardware.refusals[kernel]
+    return CpuBackend(plan, threads, (f"{GPU_UNUSED} {reason}",) if reason else ())
+
+
+def _checked(plan: Plan, devices: tuple[int, ...]) -> CudaBackend:
+    """Each device must agree with the CPU on this plan, unless it has already done so with this kernel."""
+    cupy = cupy_with_device()
+    devices = devices or (cupy.cuda.runtime.getDevice(),)
+    cuda = CudaBackend(plan, devices)
+    for device in devices:
+        with explained(device, "starting"):
+            earned = Pass(identity(cupy, device), kernel_source(plan))
+        if earned.is_held():
+            continue
+        log.warning("Checking GPU %d against the CPU, once for this kind of scene.", device)
+        outcome = compare(plan, CpuBackend(plan), cuda if len(devices) == 1 else CudaBackend(plan, [device]))
+        if not outcome.passed:
+            raise DeviceError(f"GPU {device} {outcome}. Run raytrace doctor --report FILE, and send us the file.")
+        if outcome.is_telling:
+            earned.keep()
     return cuda
-
-
-def _named_device(plan: Plan, device: int, backend: str) -> Backend:
-    cuda = CudaBackend(plan, device)
-    if backend == "auto" and not (difference := disagreement(plan, CpuBackend(plan), cuda)) <= TOLERATED_DISAGREEMENT:
-        raise InputError(f"GPU {device} differs from the CPU by {difference:.2g}. Leave it out of --devices.")
-    return cuda
-
-
-def disagreement(plan: Plan, one: Backend, other: Backend) -> float:
-    """The share of all deposits that two backends put in different places, tracing the same rays."""
-    first_ray = 0 if plan.replay else 2**32 - _CHECKED_RAYS // 2
-    first, second = (backend.trace(first_ray, _CHECKED_RAYS) for backend in (one, other))
-    return float(np.abs(first.astype(float) - second).sum() / max(np.abs(first).sum(), 1))

@@ -17,7 +17,7 @@ LARGEST_BATCH = 2**26
 FEWEST_IN_WHOLE_PACKETS = FEWEST_RAYS * PACKET_RAYS
 """A smaller budget is cut into parts of packets, whose rays are spread less evenly."""
 SLOW_GROWTH = 1024
-"""A batch grows to one part in so many of the rays before it. A CPU cannot be stopped within one, so its grow slowly."""
+"""A batch grows to one part in so many of the rays before it. A CPU cannot stop within one, so growth is slow."""
 FAST_GROWTH = FEWEST_RAYS
 """For a GPU, which would wait on its host between small batches. An error still rests on at least so many."""
 _QUICK_BATCH = 2**21

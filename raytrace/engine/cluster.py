@@ -4,16 +4,16 @@ import logging
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from raytrace._version import __version__
 from raytrace.arrays import Integers
 from raytrace.engine.backends import Backend, choose_backend
-from raytrace.engine.batches import Span
-from raytrace.engine.cuda.device import NoDeviceError
+from raytrace.engine.batches import FAST_GROWTH, SLOW_GROWTH, Span
+from raytrace.engine.cuda.faults import NoDeviceError
 from raytrace.engine.hardware import Hardware
 from raytrace.engine.plan import Plan
 from raytrace.engine.pool import Tick, in_order, no_tick
@@ -84,7 +84,7 @@ def _explained() -> Iterator[None]:
     try:
         yield
     except NoDeviceError as error:
-        raise InputError(f"A worker cannot trace on CUDA: {error} Or use --backend cpu.") from None
+        raise InputError(f"A worker cannot trace on CUDA. {error} Or use --backend cpu.") from None
     except KilledWorker as error:
         raise InputError("Workers keep dying on one task. See their logs; they may need more memory.") from error
     except ModuleNotFoundError as error:
@@ -93,21 +93,29 @@ def _explained() -> Iterator[None]:
         raise InputError("The connection to the cluster is lost. Check its scheduler, and resume the run.") from error
 
 
+class _Bundle(NamedTuple):
+    tallies: list[Integers]
+    seconds: float
+    backend: str
+    notes: tuple[str, ...]
+
+
 class _Tracer:
     """A Plan on a worker, with a backend that is made there, once."""
 
     def __init__(self, plan: Plan, backend: str) -> None:
-        self._plan, self._choice, self._turn = plan, backend, threading.Lock()
+        self._plan, self._hardware, self._turn = plan, Hardware(backend, is_worker=True), threading.Lock()
         self._backend: Backend | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Tracer, (self._plan, self._choice)
+        return _Tracer, (self._plan, self._hardware.backend)
 
-    def __call__(self, spans: list[Span]) -> tuple[list[Integers], str, float]:
+    def __call__(self, spans: list[Span]) -> _Bundle:
         with self._turn:
-            self._backend = backend = self._backend or choose_backend(self._plan, Hardware(self._choice))
+            self._backend = backend = self._backend or choose_backend(self._plan, self._hardware)
         started = time.perf_counter()
-        return [backend.trace(*span) for span in spans], backend.name, time.perf_counter() - started
+        tallies = [tally.copy() for _, tally in backend.trace_all(spans, no_tick)]
+        return _Bundle(tallies, time.perf_counter() - started, backend.name, backend.notes)
 
 
 class Cluster:
@@ -118,15 +126,17 @@ class Cluster:
         self._most_batches = max(_BUNDLE_BYTES // (8 * plan.tally_size), 1)
         self._bundle_rays = 0.0
         # Workers compile or load now, outside the run's timing.
-        warmed = self._team.map([[] for _ in range(self._team.threads())], no_tick)
-        self._names = {name for _, (_, name, _) in warmed}
+        warmed = [bundle for _, bundle in self._team.map([[] for _ in range(self._team.threads())], no_tick)]
+        self._names = {bundle.backend for bundle in warmed}
+        self.notes = tuple(sorted({note for bundle in warmed for note in bundle.notes}))
+        self.growth = FAST_GROWTH if self._names == {"cuda"} else SLOW_GROWTH
 
     @property
     def name(self) -> str:
         return "+".join(sorted(self._names))
 
-    def trace_all(self, spans: Iterable[Span], tick: Tick) -> Iterator[tuple[Span, Integers]]:
-        for bundle, (tallies, name, seconds) in self._team.map(self._bundled(spans), tick):
+    def trace_all(self, spans: Iterable[Span], tick: Tick) -> Generator[tuple[Span, Integers], None, None]:
+        for bundle, (tallies, seconds, name, _) in self._team.map(self._bundled(spans), tick):
             self._names.add(name)
             self._bundle_rays = sum(span.rays for span in bundle) * min(_TASK_SECONDS / seconds, 4)
             yield from zip(bundle, tallies, strict=True)

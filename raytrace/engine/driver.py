@@ -2,20 +2,19 @@
 
 import logging
 import time
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container
+from contextlib import closing
 from typing import Unpack
 
 from raytrace._version import __version__
-from raytrace.arrays import Integers
 from raytrace.engine.backends import Backend, choose_backend
-from raytrace.engine.batches import Span
 from raytrace.engine.cluster import Cluster
 from raytrace.engine.compiling import announcing_compilation
 from raytrace.engine.hardware import Hardware
 from raytrace.engine.options import Options, Progress, understood
 from raytrace.engine.pilot import settled_plan
 from raytrace.engine.plan import Plan
-from raytrace.engine.pool import Tick, no_tick, on_threads
+from raytrace.engine.pool import Tick, no_tick
 from raytrace.engine.sums import Sums
 from raytrace.engine.target import Target
 from raytrace.heliostats.notes import notes_on
@@ -29,9 +28,6 @@ from raytrace.thermal.emission import with_emission
 from raytrace.thermal.window import with_window_heat
 
 log = logging.getLogger(__name__)
-
-_WORTH_THREADS = 1_000_000
-"""With fewer rays, handing a batch to a thread takes longer than tracing it."""
 
 
 def trace(scene: Scene, *, progress: Progress | None = None, **options: Unpack[Options]) -> Result:
@@ -75,7 +71,7 @@ class Tracing:
             self._sums.restore(earlier.sums)
         self._budget = plan.replay.launched if plan.replay else scene.run.budget
         self._seconds = earlier.trace_seconds if earlier else 0.0
-        self._notes = notes_on(scene)
+        self._notes = [*notes_on(scene), *self._backend.notes]
         for note in self._notes:
             if note not in said:
                 log.warning(note)
@@ -149,15 +145,10 @@ def run(
     """Add the rest of a budget to `sums`, batch by batch. A source with no power needs no rays."""
     if plan.is_dark:
         return sums
-    spans = plan.spans(rays, fewest_batches, sums.moments.at)
-    tallies: Iterator[tuple[Span, Integers]]
-    if isinstance(backend, Cluster):
-        tallies = backend.trace_all(spans, tick)
-    else:
-        threads = backend.workers if rays >= _WORTH_THREADS else 1
-        tallies = on_threads(lambda span: backend.trace(*span), spans, threads, tick)
-    for span, tally in tallies:
-        sums.add(tally, span)
-        if is_enough():
-            break
+    spans = plan.spans(rays, fewest_batches, sums.moments.at, backend.growth)
+    with closing(backend.trace_all(spans, tick)) as tallies:
+        for span, tally in tallies:
+            sums.add(tally, span)
+            if is_enough():
+                break
     return sums

@@ -1,10 +1,11 @@
 """What the user asked to trace on."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
-from raytrace.engine.cuda.device import NoDeviceError, cupy_with_device
+from raytrace.engine.cuda.device import cupy_with_device, why_out_of_reach
+from raytrace.engine.cuda.faults import NoDeviceError
 from raytrace.errors import InputError
 
 MOST_THREADS = 1024
@@ -19,6 +20,8 @@ class Hardware:
     client: Any = None
     is_worker: bool = False
     """If so, it is one of many that share the cores, and takes one thread."""
+    refusals: dict[str, str | None] = field(default_factory=dict, compare=False)
+    """Why `auto` has passed the GPU over, by kernel, so that a sweep does not try at every point."""
 
 
 def checked_hardware(
@@ -43,7 +46,9 @@ def checked_hardware(
         count = cupy_with_device().cuda.runtime.getDeviceCount()
     except NoDeviceError as error:
         without = "" if devices is None else ", without --devices"
-        raise InputError(f"Cannot trace on CUDA: {error} Or use --backend cpu{without}.") from None
+        raise InputError(
+            f"Cannot trace on CUDA. {why_out_of_reach(error) or error} Or use --backend cpu{without}."
+        ) from None
     if threads is not None:
         raise InputError("Threads have no effect on the cuda backend. Leave them out, or use --backend cpu.")
     return Hardware(backend, devices=() if devices is None else _among(count, devices))

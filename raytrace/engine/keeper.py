@@ -11,6 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
+from raytrace.engine.cuda.faults import DeviceError
 from raytrace.engine.pool import Tick
 from raytrace.errors import InputError, UnsavedError
 from raytrace.files import sole_writer
@@ -93,10 +94,12 @@ class Keeper:
             stopped_by = self._stopped_by or ""
         except UnsavedError:
             raise
-        except Exception:
+        except Exception as error:
             if self._signal is None:
                 if self._is_ticking and job.has_result():
                     self._save(job.result("error"))
+                if isinstance(error, DeviceError):
+                    raise type(error)(f"{error} {self._way_on(error)}".strip()) from error
                 raise
             stopped_by = "signal"  # It killed the workers too.
         finally:
@@ -107,6 +110,11 @@ class Keeper:
         if self._signal is not None:
             self._obey_signal()
         return result
+
+    def _way_on(self, error: DeviceError) -> str:
+        if self._has_checkpoint:
+            return f"{self.output} holds the work so far: go on with --resume, on the GPU or with --backend cpu."
+        return "" if "--backend cpu" in str(error) else "Or use --backend cpu."
 
     def _tick(self, job: Job[Any]) -> None:
         if threading.current_thread() is self._thread:

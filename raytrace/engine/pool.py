@@ -10,7 +10,7 @@ Tick = Callable[[], None]
 """Called several times a second while work is awaited. It ends the work by raising."""
 
 IN_FLIGHT_FOR_EACH_THREAD = 3
-_TICK_SECONDS = 0.1
+TICK_SECONDS = 0.1
 _Task = TypeVar("_Task")
 _Outcome = TypeVar("_Outcome")
 
@@ -32,7 +32,7 @@ def in_order(
             in_flight.extend((task, submit(task)) for task in islice(waiting, room))
             if not in_flight:
                 return
-            if in_flight[0][1].done() or wait([in_flight[0][1]], _TICK_SECONDS).done:
+            if in_flight[0][1].done() or wait([in_flight[0][1]], TICK_SECONDS).done:
                 oldest, outcome = in_flight.popleft()
                 yield oldest, outcome.result()
     finally:

@@ -36,7 +36,7 @@ def save_rays(
 ) -> None:
     """Stream the rays that cross the "aperture", or that leave the "window" into the receiver, to HDF5 or CSV.
 
-    They are the very rays that `trace` follows for this scene.
+    They are the very rays that `trace` follows for this scene on the CPU, and up to 1e8 rays on a GPU too.
     """
     hardware = checked_hardware(backend)
     scene.run.refuse_target("Saving rays")
@@ -56,7 +56,7 @@ def save_rays(
         tracer = choose_backend(plan, hardware)
     if plan.power_w == 0:
         raise InputError("There is no sunlight, and so there are no rays to save. Choose another time or DNI.")
-    for note in notes_on(scene):
+    for note in (*notes_on(scene), *tracer.notes):
         log.warning(note)
     spans = list(plan.spans(scene.run.rays))
     total = sum(span.rays for span in spans)

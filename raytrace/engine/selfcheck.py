@@ -3,13 +3,17 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from raytrace import bundled
-from raytrace.engine.backends import TOLERATED_DISAGREEMENT, disagreement
+from raytrace.engine.agreement import CHECKED_RAYS, compare
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.backend import CudaBackend
-from raytrace.engine.cuda.device import NoDeviceError, cupy_with_device, describe
+from raytrace.engine.cuda.device import cupy_with_device, describe, software, why_out_of_reach
+from raytrace.engine.cuda.faults import DeviceError, NoDeviceError, explained
 from raytrace.engine.driver import trace
 from raytrace.engine.plan import make_plan
+from raytrace.engine.pool import no_tick
 from raytrace.scene.loading import Scene, load_scene
 
 
@@ -17,6 +21,7 @@ class Finding(NamedTuple):
     passed: bool | None
     """None where there was nothing to try."""
     text: str
+    device: int | None = None
 
 
 _LOW_SUN = {"sun.azimuth_deg": 260, "sun.elevation_deg": 10}
@@ -91,16 +96,32 @@ def check_cpu() -> Iterator[Finding]:
 
 
 def check_gpu() -> Iterator[Finding]:
+    """Every device, on every case."""
     try:
-        yield Finding(True, f"cuda: {describe(cupy_with_device())}")
+        cupy = cupy_with_device()
     except NoDeviceError as error:
-        yield Finding(None, f"cuda: {error}")
+        cause = why_out_of_reach(error)
+        yield Finding(False if cause else None, f"cuda: {cause or error}")
         return
+    yield Finding(True, f"cuda: {software(cupy)}")
+    for device in range(cupy.cuda.runtime.getDeviceCount()):
+        try:
+            with explained(device, "starting"):
+                yield Finding(True, f"GPU {device}: {describe(cupy, device)}", device)
+            yield from _check_device(device)
+        except DeviceError as error:
+            yield Finding(False, str(error), device)
+
+
+def _check_device(device: int) -> Iterator[Finding]:
     for name in CASES:
         plan = make_plan(case_scene(name))
-        try:
-            difference = disagreement(plan, CpuBackend(plan), CudaBackend(plan))
-        except Exception as error:  # Reporting whatever goes wrong is this function's job.
-            yield Finding(False, f"cuda: {name}: {type(error).__name__}: {error}")
-            return
-        yield Finding(difference <= TOLERATED_DISAGREEMENT, f"cuda: {name}: differs from the CPU by {difference:.1e}")
+        cuda = CudaBackend(plan, [device])
+        outcome = compare(plan, CpuBackend(plan), cuda)
+        share = f"{outcome.difference / outcome.allowed:.0%} of the difference that rounding allows"
+        yield Finding(outcome.passed, f"GPU {device}: {name}: {share if outcome.passed else outcome}", device)
+    spans = list(plan.spans(CHECKED_RAYS))
+    together = [tally.copy() for _, tally in cuda.trace_all(spans, no_tick)]
+    is_same = all(np.array_equal(tally, cuda.trace(*span)) for span, tally in zip(spans, together, strict=True))
+    bits = "the same bits as" if is_same else "other bits than"
+    yield Finding(is_same, f"GPU {device}: batches in flight together give {bits} one at a time", device)

@@ -3,20 +3,26 @@
 import hashlib
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Generator, Iterable
+from copy import copy
+from itertools import chain, islice
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
 from raytrace.arrays import Integers
 from raytrace.caching import imported_when_used, kept_on_disk
 from raytrace.engine import layout
-from raytrace.engine.batches import Recorded
+from raytrace.engine.batches import SLOW_GROWTH, Recorded, Span
 from raytrace.engine.cpu.compiler import Record, Records, kernel
 from raytrace.engine.cpu.packet import HITS, PACKET, WAITING, WALKER, scratch
 from raytrace.engine.plan import Plan, Tables
+from raytrace.engine.pool import Tick, on_threads
 
 _CACHEABLE_BYTES = 2**21
+_WORTH_A_THREAD = 15_000
+"""With fewer rays, handing a batch to a thread takes longer than tracing it."""
 _stages = imported_when_used("raytrace.engine.cpu.trace")
 _walk = imported_when_used("raytrace.engine.cpu.walk")
 
@@ -57,13 +63,24 @@ class _Workbench(threading.local):
 
 class CpuBackend:
     name = "cpu"
+    growth = SLOW_GROWTH
 
-    def __init__(self, plan: Plan, threads: int | None = None) -> None:
-        self.workers = threads or usable_cores()
-        self._plan = plan
+    def __init__(self, plan: Plan, threads: int | None = None, notes: tuple[str, ...] = ()) -> None:
+        self.notes, self._threads, self._plan = notes, threads or usable_cores(), plan
         self._own = _Workbench(plan.tables, bool(plan.setup["is_walked"]))
         self._kernel = walk_kernel if plan.setup["is_walked"] else trace_kernel
         self.trace(0, 1)  # Compile or load now, so that no run's timing includes it.
+
+    def aimed(self, plan: Plan) -> Self:
+        other = copy(self)
+        other._threads, other._plan, other._own = 1, plan, _Workbench(plan.tables, bool(plan.setup["is_walked"]))
+        return other
+
+    def trace_all(self, spans: Iterable[Span], tick: Tick) -> Generator[tuple[Span, Integers], None, None]:
+        waiting = iter(spans)
+        first = list(islice(waiting, 1))
+        threads = self._threads if first and first[0].rays >= _WORTH_A_THREAD else 1
+        yield from on_threads(lambda span: self.trace(*span), chain(first, waiting), threads, tick)
 
     def trace(self, first_ray: int, rays: int) -> Integers:
         return self.trace_recording(first_ray, rays, 0).tally

@@ -1,81 +1,117 @@
-"""Runs kernels/trace.cu on a Plan."""
+"""Runs kernels/trace.cu on a Plan, with several batches in flight on each of one or more GPUs."""
 
 import threading
 import time
+from collections import deque
+from collections.abc import Generator, Iterable, Sequence
+from contextlib import closing, suppress
+from copy import copy
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
 from raytrace.arrays import Integers
-from raytrace.engine.batches import Recorded
-from raytrace.engine.cuda.device import cupy_with_device
-from raytrace.engine.cuda.source import NVRTC_OPTIONS, kernel_source
-from raytrace.engine.layout import BLOCK_THREADS, PACKET_RAYS, SAVED, fill
+from raytrace.engine.batches import FAST_GROWTH, Recorded, Span
+from raytrace.engine.cuda.card import STREAMS, Card, Stream
+from raytrace.engine.cuda.device import cupy_with_device, on_device
+from raytrace.engine.cuda.faults import DeviceError
+from raytrace.engine.cuda.source import kernel_source
 from raytrace.engine.plan import Plan
+from raytrace.engine.pool import TICK_SECONDS, Tick, no_tick
 
-_WARP_THREADS = 32
-_BLOCKS_PER_MULTIPROCESSOR = 24
-_MOST_REPLICAS = 32
-_REPLICA_BYTES = 2**21
-"""Copies of the tally spread the atomics' contention, but only pay while they all stay in the L2 cache."""
-_FIRST_LAUNCH_PACKETS = 2**10
-LAUNCH_SECONDS = 0.2
-"""Windows kills a kernel after 2 s."""
+_BATCHES_AHEAD = 2
+"""For each stream. A quick card goes on while a slow one holds the batch that is to be folded next."""
+_LONGEST_NAP_SECONDS = 0.002
+
+
+@dataclass
+class _Flight:
+    span: Span
+    stream: Stream
+    arrived: Recorded | None = None
 
 
 class CudaBackend:
     name = "cuda"
-    workers = 2
-    """The device takes one batch at a time. A second thread keeps it busy while the driver folds the last."""
+    growth = FAST_GROWTH
+    notes: tuple[str, ...] = ()
 
-    def __init__(self, plan: Plan, device: int | None = None) -> None:
-        self._cupy = cupy = cupy_with_device()
-        self._plan = plan
-        # CuPy's current device belongs to a thread, and `trace` may run on another.
-        self._device = cupy.cuda.Device(device)
-        self._most_blocks = _BLOCKS_PER_MULTIPROCESSOR * self._device.attributes["MultiProcessorCount"]
-        replicas = min(max(_REPLICA_BYTES // (8 * plan.tally_size), 1), _MOST_REPLICAS)
-        with self._device:
-            module = cupy.RawModule(code=kernel_source(plan), options=NVRTC_OPTIONS)
-            self._trace_rays = module.get_function("trace_rays")
-            self._collect = module.get_function("collect_replicas")
-            self._tables = tuple(cupy.asarray(table.view(np.uint8)) for table in plan.tables)
-            sums = cupy.zeros(replicas * plan.tally_size, np.int64)
-            self._tally = cupy.zeros(plan.tally_size, np.int64)
-        self._replicas = sums, np.int32(replicas), np.int32(plan.tally_size)
-        self._launch_packets = _FIRST_LAUNCH_PACKETS
-        self._turn = threading.Lock()
+    def __init__(self, plan: Plan, devices: Sequence[int] = ()) -> None:
+        """With no devices named, CuPy's current one."""
+        cupy, source = cupy_with_device(), kernel_source(plan)
+        self._plan, self._turn = plan, threading.Lock()
+        self._cards = [Card(cupy, number, source, plan) for number in devices or [cupy.cuda.runtime.getDevice()]]
+        self._streams = [Stream(card) for _ in range(STREAMS) for card in self._cards]
+        self._spare_tallies: list[Integers] = []
+
+    @property
+    def registers(self) -> int:
+        """That a thread of the kernel takes."""
+        return int(self._cards[0].trace_rays.num_regs)
+
+    def aimed(self, plan: Plan) -> Self:
+        other = copy(self)
+        other._plan = plan
+        return other
 
     def trace(self, first_ray: int, rays: int) -> Integers:
         return self.trace_recording(first_ray, rays, 0).tally
 
     def trace_recording(self, first_ray: int, rays: int, room: int) -> Recorded:
-        """The sums stay on the device until the whole batch is done."""
-        batch, saved = self._plan.batch(first_ray, rays, room)
-        end_ray, cupy = int(batch["end_ray"]), self._cupy
-        with self._turn, self._device:
-            journal, count = cupy.zeros(room * SAVED.itemsize, np.uint8), cupy.zeros(1, np.int64)
-            tables = (*self._tables, cupy.asarray(saved.view(np.uint8)), journal, count)
-            while first_ray < end_ray:
-                first_ray = self._launch(batch, tables, first_ray, end_ray)
-            blocks = -(-self._plan.tally_size // BLOCK_THREADS)
-            self._collect((blocks,), (BLOCK_THREADS,), (*self._replicas, self._tally))
-            tally = self._plan.with_field_totals(self._tally.get())
-            if not room:
-                return Recorded(tally, np.zeros(0, SAVED), 0)
-            return Recorded(tally, journal.get().view(SAVED), int(count.get()[0]))
+        with closing(self._in_order([Span(first_ray, rays)], room, no_tick)) as batches:
+            _, batch = next(batches)
+            return batch._replace(tally=batch.tally.copy())
 
-    def _launch(self, batch: np.ndarray, tables: tuple[object, ...], first_ray: int, end_ray: int) -> int:
-        """Trace as much of the range as should take LAUNCH_SECONDS. Returns the first ray that is left."""
-        first_packet = first_ray // PACKET_RAYS
-        packets = min(-(-end_ray // PACKET_RAYS) - first_packet, self._launch_packets)
-        end_ray = min(end_ray, (first_packet + packets) * PACKET_RAYS)
-        fill(batch, first_ray=first_ray, end_ray=end_ray)
-        blocks = min(-(-packets * _WARP_THREADS // BLOCK_THREADS), self._most_blocks)
-        started = time.perf_counter()
-        # A NumPy array of one record goes by value, into the constant bank.
-        self._trace_rays((blocks,), (BLOCK_THREADS,), (self._plan.setup, batch, *tables, *self._replicas))
-        self._device.synchronize()
-        affordable = int(packets * LAUNCH_SECONDS / max(time.perf_counter() - started, 1e-6))
-        if packets == self._launch_packets or affordable < packets:
-            self._launch_packets = max(min(affordable, 4 * packets), 1)
-        return end_ray
+    def trace_all(self, spans: Iterable[Span], tick: Tick) -> Generator[tuple[Span, Integers], None, None]:
+        with closing(self._in_order(spans, 0, tick)) as batches:
+            yield from ((span, batch.tally) for span, batch in batches)
+
+    def _in_order(self, spans: Iterable[Span], room: int, tick: Tick) -> Generator[tuple[Span, Recorded], None, None]:
+        """Threads that share the cards take turns."""
+        while not self._turn.acquire(timeout=TICK_SECONDS):
+            tick()
+        try:
+            for card in self._cards:
+                card.load(self._plan)
+            yield from self._pipeline(spans, room, tick)
+        finally:
+            try:
+                for stream in self._streams:
+                    with suppress(DeviceError):  # A card that has failed writes no more.
+                        if stream.is_busy:
+                            stream.abandon()
+            finally:
+                self._turn.release()
+
+    def _pipeline(self, spans: Iterable[Span], room: int, tick: Tick) -> Generator[tuple[Span, Recorded], None, None]:
+        """Each batch goes to whichever stream is free, and is given in its turn."""
+        waiting, flights, idle_since = iter(spans), deque[_Flight](), time.perf_counter()
+        while True:
+            tick()
+            for flight in flights:
+                flight.arrived = flight.arrived or flight.stream.advance()
+            for stream in self._streams:
+                has_room = not stream.is_busy and len(flights) < _BATCHES_AHEAD * len(self._streams)
+                if has_room and (span := next(waiting, None)):
+                    stream.begin(self._plan, span, room, self._spare_tally())
+                    flights.append(_Flight(span, stream))
+            if not flights:
+                return
+            if (batch := flights[0].arrived) is None:
+                time.sleep(min((time.perf_counter() - idle_since) / 16, _LONGEST_NAP_SECONDS))
+                continue
+            self._plan.with_field_totals(batch.tally)
+            try:
+                yield flights.popleft().span, batch
+            finally:
+                self._spare_tallies.append(batch.tally)
+            idle_since = time.perf_counter()
+
+    def _spare_tally(self) -> Integers:
+        """In pinned memory, which a card fills while the host works."""
+        if self._spare_tallies:
+            return self._spare_tallies.pop()
+        card = self._cards[0]
+        with card.explained("loading the scene"), on_device(card.cupy, card.number):
+            return np.frombuffer(card.cupy.cuda.alloc_pinned_memory(8 * card.tally_size), np.int64, card.tally_size)

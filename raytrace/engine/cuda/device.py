@@ -1,29 +1,104 @@
-"""Finding CuPy and a device."""
+"""Finding CuPy and a device, and saying why when there is a card that they cannot reach."""
 
+import os
+import re
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
+from raytrace.engine.cuda.faults import INSTALL, NoDeviceError, cuda_name, remedy_for
 
-class NoDeviceError(RuntimeError):
-    """There is no GPU to try. The message gives the cause and the remedy."""
+_SMI_SECONDS = 20
 
 
 def cupy_with_device() -> Any:
     """The cupy module. It imports without a driver, so only a call to the device tells whether there is one."""
     try:
         import cupy
-    except ImportError:
-        raise NoDeviceError(
-            'CuPy is not installed. In the checkout, run pip install ".[cuda12]", or ".[cuda13]".'
-        ) from None
+    except Exception as error:  # A broken install raises whatever its loader does.
+        if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
+            raise NoDeviceError(f"CuPy is not installed. {INSTALL}") from None
+        raise NoDeviceError(f"CuPy is installed but does not load. Uninstall it. {INSTALL}") from error
+    remedy = "Check the NVIDIA driver with nvidia-smi."
     try:
         if cupy.cuda.runtime.getDeviceCount() > 0:
             return cupy
         reason = "none is visible"
     except RuntimeError as error:
-        reason = str(error).partition(":")[0]
-    raise NoDeviceError(f"there is no CUDA device ({reason}). Check the NVIDIA driver with nvidia-smi.")
+        reason = cuda_name(error)[:200]
+        if _has_driver(cupy):  # CUDA calls a missing driver insufficient too.
+            remedy = remedy_for(error, remedy)
+    if (
+        reason in ("none is visible", "cudaErrorNoDevice")
+        and (visible := os.getenv("CUDA_VISIBLE_DEVICES")) is not None
+    ):
+        remedy = f"CUDA_VISIBLE_DEVICES is {visible!r}. Unset it."
+    raise NoDeviceError(f"CUDA finds no device ({reason}). {remedy}")
 
 
-def describe(cupy: Any) -> str:
-    device = cupy.cuda.runtime.getDeviceProperties(cupy.cuda.Device().id)
-    return f"{device['name'].decode()}, sm_{device['major']}{device['minor']}, CuPy {cupy.__version__}"
+def _has_driver(cupy: Any) -> bool:
+    try:
+        return bool(cupy.cuda.runtime.driverGetVersion())
+    except RuntimeError:
+        return False
+
+
+def nvidia_smi(*arguments: str) -> str | None:
+    """What it prints, even if it fails. None where it is not installed."""
+    try:
+        done = subprocess.run(["nvidia-smi", *arguments], capture_output=True, timeout=_SMI_SECONDS, check=False)
+    except subprocess.TimeoutExpired:
+        return "nvidia-smi does not answer."
+    except OSError:
+        return None
+    return (done.stdout + done.stderr).decode(errors="replace").strip()
+
+
+def why_out_of_reach(error: NoDeviceError) -> str | None:
+    """The cause and the remedy, on a machine that has an NVIDIA card or driver. None on any other."""
+    listing = nvidia_smi("-L")
+    if listing and re.search(r"^GPU \d", listing, re.MULTILINE):
+        return str(error)
+    if listing and "No devices" not in listing:
+        said = listing.splitlines()[0].partition(". ")[0].rstrip(".")
+        return f"The NVIDIA driver does not work ({said}). Reboot, or install the driver again."
+    is_cuda_broken = "finds no device" in str(error) and not re.search("NoDevice|none is|nvidia-smi", str(error))
+    return str(error) if is_cuda_broken else None
+
+
+@contextmanager
+def on_device(cupy: Any, number: int) -> Iterator[None]:
+    """CuPy's own `with Device(1)` goes back to device 0, which opens that card, and fails if it is held."""
+    runtime = cupy.cuda.runtime
+    earlier = runtime.getDevice() if cupy.cuda.driver.ctxGetCurrent() else None
+    if earlier != number:
+        runtime.setDevice(number)
+    try:
+        yield
+    finally:
+        if earlier not in (None, number):
+            runtime.setDevice(earlier)
+
+
+def describe(cupy: Any, number: int) -> str:
+    card = cupy.cuda.runtime.getDeviceProperties(number)
+    return (
+        f"{card['name'].decode()}, sm_{card['major']}{card['minor']}, {card['multiProcessorCount']} multiprocessors, "
+        f"{card['totalGlobalMem'] / 2**30:.0f} GiB"
+    )
+
+
+def software(cupy: Any) -> str:
+    """All that stands between our source and the card's instructions."""
+    driver = cupy.cuda.runtime.driverGetVersion()
+    try:
+        nvrtc = ".".join(map(str, cupy.cuda.nvrtc.getVersion()))
+    except Exception:  # Compiling will say why.
+        nvrtc = "missing"
+    return f"CuPy {cupy.__version__}, NVRTC {nvrtc}, a driver for CUDA {driver // 1000}.{driver % 1000 // 10}"
+
+
+def identity(cupy: Any, number: int) -> str:
+    """It differs between two cards of one model, and changes with their software."""
+    return f"{cupy.cuda.runtime.getDeviceProperties(number)['uuid']!r} {describe(cupy, number)} {software(cupy)}"
