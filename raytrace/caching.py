@@ -18,7 +18,11 @@ class _QuickCache(FunctionCache):
         """numba's own first imports all that it can compile, SciPy too: most of a second that a hit does not need."""
         rtsys.initialize(context)
         with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+            try:
+                return self._load_overload(signature, context)
+            except (AttributeError, ImportError):  # An older version's index names a class that has since gone.
+                self.flush()
+                return None
 
 
 def kept_on_disk(dispatcher: Any) -> Any:
@@ -30,6 +34,12 @@ def kept_on_disk(dispatcher: Any) -> Any:
 def compiled(function: _Function) -> _Function:
     """For a plain loop outside the kernels. It may call only compiled functions of its own file."""
     return cast(_Function, kept_on_disk(numba.njit(nogil=True, error_model="numpy")(function)))
+
+
+def inlined(function: _Function) -> _Function:
+    """For a small helper of `compiled` loops in its own file, where a call would cost more than the work."""
+    helper = numba.njit(error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return cast(_Function, helper(function))
 
 
 def imported_when_used(name: str) -> Any:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from raytrace.arrays import Array, Integers
+from raytrace.caching import compiled
 from raytrace.engine.layout import FIELD_ENTRIES, QUANTA_PER_RAY, Entry
 from raytrace.engine.moments import RATIO_SUMS, fold_ratios, stderr_of
 from raytrace.engine.plan import Plan
@@ -24,10 +25,13 @@ class BreakdownMoments:
         self.add(np.zeros(plan.tally_size, np.int64))  # Compile or load now, outside the run's timing.
 
     def add(self, tally: Integers) -> None:
-        ledgers = self._plan.heliostat_ledgers(tally)
+        if not self._count:
+            return
+        ledgers, count = self._plan.heliostat_ledgers(tally), self._count
+        fold_ratios(ledgers, QUANTA_PER_RAY, self.rays[:count], self.ratios[:count])
         if self._plan.groups:
-            ledgers = np.concatenate([ledgers, self._sum_groups(ledgers)])
-        fold_ratios(ledgers, QUANTA_PER_RAY, self.rays, self.ratios)
+            totals = _group_ledgers(ledgers, self._members, self._sizes)
+            fold_ratios(totals, QUANTA_PER_RAY, self.rays[count:], self.ratios[count:])
 
     def heliostats(self) -> Breakdown | None:
         if (field := self._plan.heliostats) is None:
@@ -37,11 +41,9 @@ class BreakdownMoments:
     def groups(self) -> Breakdown | None:
         if (field := self._plan.heliostats) is None or not self._plan.groups:
             return None
-        centroids_m = self._sum_groups(field.pivots_m) / self._sizes[:, None]
+        sums_m = np.add.reduceat(field.pivots_m[self._members], np.cumsum(self._sizes) - self._sizes)
+        centroids_m = sums_m / self._sizes[:, None]
         return self._breakdown(slice(self._count, None), list(self._plan.groups), self._sizes, centroids_m)
-
-    def _sum_groups(self, rows: Array | Integers) -> Array:
-        return np.asarray(np.add.reduceat(rows[self._members], np.cumsum(self._sizes) - self._sizes))
 
     def _breakdown(self, rows: slice, names: Sequence[str], sizes: Integers, positions_m: Array) -> Breakdown:
         sums = self.ratios[rows].T
@@ -62,3 +64,17 @@ class BreakdownMoments:
             },
             efficiency={name: Estimates(value[at], stderr[at]) for name, at in zip(EFFICIENCIES, columns, strict=True)},
         )
+
+
+@compiled
+def _group_ledgers(ledgers: Integers, members: Integers, sizes: Integers) -> Integers:
+    """`members` has the heliostats of one group after another."""
+    totals, first = np.zeros((len(sizes), ledgers.shape[1]), np.int64), 0
+    for group in range(len(sizes)):
+        for entry in range(ledgers.shape[1]):
+            total = 0
+            for member in members[first : first + sizes[group]]:
+                total += ledgers[member, entry]
+            totals[group, entry] = total
+        first += sizes[group]
+    return totals

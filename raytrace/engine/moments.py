@@ -8,7 +8,7 @@ centre of their own. The bits depend on the order of the batches, so they are ad
 import numpy as np
 
 from raytrace.arrays import Array, Integers
-from raytrace.caching import compiled
+from raytrace.caching import compiled, inlined
 from raytrace.engine.batches import START, Span
 from raytrace.engine.layout import QUANTA_PER_RAY
 
@@ -48,23 +48,37 @@ def stderr_of(weight: Array, weight_squares: Array, mean: Array, centre: Array, 
     return np.sqrt((squares + weight_squares * (centre - mean) ** 2) / np.where(freedom > 0, freedom, np.nan))
 
 
-@compiled
+@inlined
+def _gains(weight: float, so_far: float, squares_so_far: float) -> tuple[float, float, float]:
+    """How far a value of this weight moves the mean, the centre and the squares."""
+    share = weight * weight / (squares_so_far + weight * weight)
+    return weight / (so_far + weight), share, share * squares_so_far
+
+
+@inlined
 def _update(
-    value: float, weight: float, so_far: float, squares_so_far: float, mean: float, centre: float, squares: float
+    value: float, gains: tuple[float, float, float], mean: float, centre: float, squares: float
 ) -> tuple[float, float, float]:
-    share, surprise = weight * weight / (squares_so_far + weight * weight), value - centre
-    mean += (value - mean) * (weight / (so_far + weight))
-    return mean, centre + surprise * share, squares + surprise * surprise * (share * squares_so_far)
+    surprise = value - centre
+    return mean + (value - mean) * gains[0], centre + surprise * gains[1], squares + surprise * surprise * gains[2]
 
 
 @compiled
 def _fold(tally: Integers, rays: float, quanta: float, weights: Array, sums: Array) -> None:
-    so_far, squares_so_far = weights[0], weights[1]
+    gains, mean, centre, squares = _gains(rays, weights[0], weights[1]), sums[0], sums[1], sums[2]
     for at in range(len(tally)):
-        sums[0, at], sums[1, at], sums[2, at] = _update(
-            tally[at] / quanta, rays, so_far, squares_so_far, sums[0, at], sums[1, at], sums[2, at]
-        )
-    weights[0], weights[1] = so_far + rays, squares_so_far + rays * rays
+        mean[at], centre[at], squares[at] = _update(tally[at] / quanta, gains, mean[at], centre[at], squares[at])
+    weights[0], weights[1] = weights[0] + rays, weights[1] + rays * rays
+
+
+@inlined
+def _fold_ratio(top: int, bottom: int, gains: tuple[float, float, float], sums: Array, part: int, column: int) -> None:
+    weight = float(bottom)
+    sums[part, column, 0] += weight
+    sums[part, column, 1] += weight * weight
+    sums[part, column, 2], sums[part, column, 3], sums[part, column, 4] = _update(
+        top / weight, gains, sums[part, column, 2], sums[part, column, 3], sums[part, column, 4]
+    )
 
 
 @compiled
@@ -79,14 +93,13 @@ def fold_ratios(ledgers: Integers, quanta_per_ray: int, rays: Integers, ratios: 
         if available == 0:
             continue
         rays[part] += available // quanta_per_ray
+        gains = _gains(float(available), ratios[part, 0, 0], ratios[part, 0, 1])  # The entries share their weights.
+        for entry in range(entries):
+            _fold_ratio(ledgers[part, entry], available, gains, ratios, part, entry)
         passed_on = ledgers[part, entries - 1]
-        for column in range(ratios.shape[1] - 1, -1, -1):
-            if column >= entries:
-                top, bottom = passed_on, passed_on + ledgers[part, column - entries + 1]
-                passed_on = bottom
-            else:
-                top, bottom = ledgers[part, column], available
-            if bottom > 0:
-                own, weight = ratios[part, column], float(bottom)
-                own[2], own[3], own[4] = _update(top / bottom, weight, own[0], own[1], own[2], own[3], own[4])
-                own[0], own[1] = own[0] + weight, own[1] + weight * weight
+        for column in range(ratios.shape[1] - 1, entries - 1, -1):
+            reached = passed_on + ledgers[part, column - entries + 1]
+            if reached > 0:
+                gains = _gains(float(reached), ratios[part, column, 0], ratios[part, column, 1])
+                _fold_ratio(passed_on, reached, gains, ratios, part, column)
+            passed_on = reached

@@ -1,5 +1,7 @@
 """All that a run has added up so far: enough for its Result, and to go on from."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from raytrace.arrays import Integers, Table
@@ -14,10 +16,11 @@ from raytrace.scene.settings import FEWEST_RAYS
 
 
 class Sums:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, has_breakdown: bool = True) -> None:
+        """Without a breakdown, nothing is kept of single heliostats or of groups."""
         self._plan = plan
         self.moments = Moments(plan.ledgers_start)
-        self.parts = BreakdownMoments(plan)
+        self.parts = BreakdownMoments(plan if has_breakdown else replace(plan, heliostats=None, groups={}))
         self._slice_rays = np.zeros(FEWEST_RAYS, np.int64)
         self._places = np.array(list(plan.all_entries.values()))
         self._slice_ledgers = np.zeros((FEWEST_RAYS, len(self._places)))
@@ -55,8 +58,8 @@ class Sums:
         return Slices(self._slice_rays.copy(), dict(zip(self._plan.all_entries, power_w, strict=True)))
 
     def readings(self) -> Readings:
-        plan = self._plan
-        power, stderr = self.moments.mean * plan.watts(), self.moments.stderr * plan.watts()
+        plan, watts = self._plan, self._plan.watts()
+        power, stderr = self.moments.mean * watts, self.moments.stderr * watts
         solar, thermal = (
             {name: Estimate(float(power[at]), float(stderr[at])) for name, at in entries.items()}
             for entries in (plan.entries, plan.thermal_entries)
