@@ -10,8 +10,10 @@ import pvlib
 import pytest
 
 import raytrace
+from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.scene.sky import direction
 from raytrace.studies import annual as study
+from raytrace.studies import survey
 from raytrace.studies.sungrid import grid_around
 from tests.helpers import assert_agrees, field_scene, on_cpu, one_small_mirror, write_layout
 from tests.test_weather import write_weather
@@ -94,6 +96,26 @@ def test_errors_are_honest_and_threads_change_no_bit(tmp_path):
     values, errors = np.transpose(totals)
     assert values.std(ddof=1) / np.mean(errors**2) ** 0.5 == pytest.approx(1, abs=4.5 / np.sqrt(80))
     assert raytrace.annual(scene.replace({"run.seed": 0}), threads=1, **period).energy_wh["aperture"] == totals[0]
+
+
+def test_threads_that_aim_one_field_at_once_change_no_bit():
+    scene, day = field_scene({"run.rays": 4e5}), {"start": "06-21", "end": "06-22", "backend": "cpu"}
+    alone, shared = (raytrace.annual(scene, threads=threads, **day) for threads in (1, 5))
+    assert alone.sums.keys() == shared.sums.keys()
+    assert all(np.array_equal(alone.sums[name], shared.sums[name]) for name in alone.sums)
+
+
+def test_one_backend_serves_every_sun_and_its_notes_are_given_once(tmp_path, monkeypatch, caplog):
+    chosen = []
+
+    def choose(plan, hardware):
+        chosen.append(CpuBackend(plan, notes=("The card is busy.",)))
+        return chosen[-1]
+
+    monkeypatch.setattr(survey, "choose_backend", choose)
+    day = raytrace.annual(nine_heliostats(tmp_path, {"run.rays": 2e5}), start="06-01", end="06-01")
+    assert len(chosen) == 1 < day.sun_positions
+    assert day.notes.count("The card is busy.") == caplog.messages.count("The card is busy.") == 1
 
 
 @pytest.mark.parametrize(("latitude_deg", "lowest_deg"), [(35, 0), (-24, 10), (0, 0), (70, 0), (89.9, 5), (15, 80)])

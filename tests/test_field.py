@@ -6,12 +6,15 @@ import numpy as np
 import pytest
 
 from benchmarks.scalar import ScalarTracer
+from raytrace import InputError, load_scene
+from raytrace.arrays import unit
+from raytrace.engine.aiming import Aimer
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.layout import Entry, fill
 from raytrace.engine.plan import make_plan
 from raytrace.heliostats import neighbours
 from raytrace.heliostats.tracking import track
-from raytrace.scene.sky import direction
+from raytrace.scene.sky import Sunlight, direction
 from tests.helpers import (
     assert_agrees,
     assert_maps_agree,
@@ -103,7 +106,6 @@ def hillside(tmp_path, keys):
     )
 
 
-@pytest.mark.parametrize("paired_below", [0, 1000], ids=["k-d tree", "all pairs"])
 @pytest.mark.parametrize(
     "keys",
     [
@@ -114,8 +116,7 @@ def hillside(tmp_path, keys):
         {"sun.elevation_deg": 12, "field.tracking_error_mrad": 20, "field.tower.radius_m": 9, "field.canting": "none"},
     ],
 )
-def test_occluder_lists_give_what_brute_force_gives(tmp_path, monkeypatch, keys, paired_below):
-    monkeypatch.setattr(neighbours, "_FEW_ENOUGH_TO_PAIR_ALL", paired_below)
+def test_occluder_lists_give_what_brute_force_gives(tmp_path, keys):
     plan = make_plan(hillside(tmp_path, keys))
     panels, owners = plan.tables.panels.copy(), np.arange(plan.facet_count) // 4
     walls = np.arange(plan.facet_count, len(panels))
@@ -128,6 +129,56 @@ def test_occluder_lists_give_what_brute_force_gives(tmp_path, monkeypatch, keys,
     assert len(plan.tables.occluders) < everyone.size / 2
     # The order of a list changes only the rounding of a packet's float32 sum: far less than one ray.
     assert listed == pytest.approx(exhaustive, abs=1e5)
+
+
+@pytest.mark.parametrize("widening", [0, 0.005, 0.3, 1000])
+def test_search_by_strips_misses_no_ball_that_a_cone_reaches(widening):
+    chance, radius_m = np.random.default_rng(3), 2.0
+    centers = chance.uniform([-80, -60, 0], [80, 60, 8], (300, 3))
+    axes = unit(chance.normal(size=(300, 3)) * [1, 1, 0.2])
+    axes[:6] = np.r_[np.eye(3), -np.eye(3)]
+    found = np.zeros((300, 300), bool)
+    found[neighbours.along_cones(neighbours.in_strips(centers, radius_m), axes, np.full(300, float(widening)))] = True
+    reached = np.zeros_like(found)
+    apart = centers - centers[:, None]
+    ahead_m, aside_m = np.einsum("soi,si->so", apart, axes), np.linalg.norm(np.cross(apart, axes[:, None]), axis=2)
+    for along_m in np.arange(0, 210, 1.0):  # Each of the cone's discs, against a ball of both radii.
+        reached |= np.hypot(ahead_m - along_m, np.maximum(aside_m - along_m * widening, 0)) < 2 * radius_m
+    np.fill_diagonal(reached, False)
+    assert reached.any() and found[reached].all() and not found.diagonal().any()
+    assert found.sum() <= 3 * reached.sum()
+
+
+def test_too_many_pairs_of_heliostats_are_refused(monkeypatch):
+    monkeypatch.setattr(neighbours, "_MOST_PAIRS", 100)
+    with pytest.raises(InputError, match="Over 100 pairs of heliostats"):
+        make_plan(field_scene(LOW_SUN))
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [
+        ("demo", {}),
+        ("demo", {"field.tower": None, "field.pivot_offset_m": 0, "sun.shape": "buie", "sun.csr": 0.1}),
+        ("demo", {"field.pivot_offset_m": 1.5, "field.canting": {"time": "2013-03-21T10:00:00", "clock": "solar"}}),
+        ("demo", {"cavity": {"shape": "sphere", "radius_m": 2, "wall": {"absorptance": 0.5}}}),
+        ("demo", {"cavity": {"shape": "sphere", "radius_m": 2, "wall": {"absorptance": 1}, "wall_temperature_k": 900}}),
+        ("surround", {"field.radial_stagger.count": 700}),
+    ],
+    ids=["tower", "bare", "canted for a time", "cavity", "infrared", "cylinder"],
+)
+def test_reaimed_plan_is_the_plan_for_that_sun(name, keys):
+    scene = load_scene(name, keys)
+    aimer = Aimer(scene)
+    suns = [(Sunlight(93, 0.5, 40), 2**63 - 1), (Sunlight(0, 90, 1), 0), (Sunlight(250, 20, 800), 7)]
+    # All are made before any is compared, so that one which wrote over another would show.
+    aimed = [aimer.aimed(light, seed) for light, seed in suns]
+    scenes = [scene.replace({"sun": light._asdict(), "run.seed": seed}) for light, seed in suns]
+    for plan, fresh in zip([aimer.plan, *aimed], map(make_plan, [scene, *scenes]), strict=True):
+        assert plan.setup == fresh.setup and (plan.power_w, plan.infrared_w) == (fresh.power_w, fresh.infrared_w)
+        for table, ours in plan.tables._asdict().items():
+            assert np.array_equal(ours, getattr(fresh.tables, table))
+            assert table in ("panels", "occluders") or ours is getattr(aimer.plan.tables, table)
 
 
 def test_plant_mirrored_into_the_south_gives_the_same_power():

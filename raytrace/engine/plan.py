@@ -30,7 +30,7 @@ from raytrace.engine.layout import (
 )
 from raytrace.engine.ledgers import solar_entries, thermal_entries
 from raytrace.engine.replay import Replay
-from raytrace.engine.sources import Source, beam_source, field_source
+from raytrace.engine.sources import Source, TrackingField, beam_source
 from raytrace.engine.space import Binned, TallySpace
 from raytrace.engine.walks import Walk, breaks_in, prepare_walk
 from raytrace.heliostats.groups import groups_of
@@ -38,7 +38,7 @@ from raytrace.heliostats.layout import Heliostats, heliostats_of
 from raytrace.optics.coatings import solar_absorptance
 from raytrace.optics.materials import constant_material
 from raytrace.optics.pane import Pane
-from raytrace.scene.loading import Scene, pane_of, saved_rays_of, tables_of
+from raytrace.scene.loading import Scene, pane_of, saved_rays_of, sunlight_of, tables_of
 from raytrace.scene.maps import ApertureMap
 from raytrace.scene.receiver import Aperture
 from raytrace.scene.settings import FEWEST_RAYS, entrance_of, glows
@@ -153,7 +153,7 @@ def make_plan(scene: Scene, recording: Recording = Recording.NOWHERE, window_glo
     if scene.beam is None:
         heliostats = heliostats_of(scene)
         groups = groups_of(scene, heliostats)
-        source = field_source(scene, heliostats, space.size)
+        source = TrackingField(scene, heliostats, space.size).source(sunlight_of(scene))
         fill(setup, has_field=True, field=source.record)
     elif scene.beam.file is None:
         source = beam_source(scene.beam, entrance)

@@ -1,26 +1,26 @@
 """A field or a beam, as the records that the kernels start rays from."""
 
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import GOLDEN, Array, unit
-from raytrace.engine.layout import BEAM, FIELD, FIELD_ENTRIES, PANEL, fill, new
+from raytrace.caching import compiled
+from raytrace.engine.layout import BEAM, FIELD, FIELD_ENTRIES, FRAME, PANEL, fill, new
 from raytrace.engine.spreads import error_spread, sun_spread
 from raytrace.heliostats.air import air_transmittances
-from raytrace.heliostats.facets import Facets, place_facets
+from raytrace.heliostats.facets import Canted, cant_facets, facet_half_size_m, place_facets
 from raytrace.heliostats.layout import Heliostats, swept_diameter_m
-from raytrace.heliostats.occluders import Lists, find_occluders
-from raytrace.heliostats.tower import shading_walls
+from raytrace.heliostats.occluders import find_occluders
+from raytrace.heliostats.tower import casts_shadow, walls_of
 from raytrace.heliostats.tracking import level_frames
 from raytrace.scene.beam import Beam
 from raytrace.scene.field import MIRROR_ERRORS
-from raytrace.scene.loading import Scene, sunlight_of
+from raytrace.scene.loading import Scene
 from raytrace.scene.receiver import Aperture, aperture_frame
 from raytrace.scene.settings import entrance_of
-from raytrace.scene.sky import direction
+from raytrace.scene.sky import Sunlight, direction
 
 
 class Source(NamedTuple):
@@ -31,87 +31,92 @@ class Source(NamedTuple):
     sunshape: NDArray[np.float32] = np.zeros(0, np.float32)
 
 
-def field_source(scene: Scene, heliostats: Heliostats, ledgers_start: int) -> Source:
-    """The heliostats' ledgers lie in a tally from `ledgers_start` on."""
-    field, light = heliostats.design, sunlight_of(scene)
-    to_sun = direction(light.azimuth_deg, light.elevation_deg)
-    sun, sunshape = sun_spread(scene)
-    slope, tracking, specularity = (error_spread(field, error) for error in MIRROR_ERRORS)
-    facets = _out_of_step(place_facets(heliostats, to_sun))
-    walls = shading_walls(
-        field.tower, heliostats.pivots_m[:, 2].min() - swept_diameter_m(field), to_sun, sun.widest_rad
-    )
+class TrackingField:
+    """A field, with all that the sun does not move worked out. Several threads may ask it for sources at once.
 
-    count = facets.centers_m[..., 0].size
-    panels = np.zeros(count + len(walls), PANEL)
-    _describe_facets(panels[:count], facets, heliostats, entrance_of(scene), ledgers_start)
-    _describe_walls(panels[count:], walls, entrance_of(scene))
-    # A tipped normal turns a ray by up to twice as much, so specularity counts by half.
-    slope_rad = slope.widest_rad + tracking.widest_rad + specularity.widest_rad / 2
-    occluders = _attach(panels[:count], find_occluders(facets, walls, to_sun, sun.widest_rad, slope_rad))
-    record = new(
-        FIELD,
-        facet_count=count,
-        sun=level_frames(to_sun) @ aperture_frame(entrance_of(scene)).T,
-        sunshape=sun.record,
-        slope_error=slope.record,
-        tracking_error=tracking.record,
-        specularity=specularity.record,
-    )
-    return Source(light.dni_w_m2 * heliostats.mirror_area_m2, record, panels, occluders, sunshape)
+    The heliostats' ledgers lie in a tally from `ledgers_start` on.
+    """
+
+    def __init__(self, scene: Scene, heliostats: Heliostats, ledgers_start: int) -> None:
+        field, aperture = heliostats.design, entrance_of(scene)
+        sun, self._sunshape = sun_spread(scene)
+        slope, tracking, specularity = (error_spread(field, error) for error in MIRROR_ERRORS)
+        self._heliostats, self._canted = heliostats, _out_of_step(cant_facets(heliostats))
+        self._origin_m, self._axes = np.array(aperture.center_m, float), aperture_frame(aperture)
+        self._walls = walls = walls_of(field.tower, heliostats.pivots_m[:, 2].min() - swept_diameter_m(field))
+        across, up = unit(walls[:, 1]), unit(walls[:, 2])
+        self._outward = np.cross(across, up)
+        self._facet_panels, self._wall_panels = _unplaced_facets(heliostats, ledgers_start), np.zeros(len(walls), PANEL)
+        self._place(self._wall_panels, walls[:, 0], np.stack([across, up, self._outward], axis=1))
+        fill(self._wall_panels, half_width=np.linalg.norm(walls[:, 1], axis=1), half_height=walls[:, 2, 2])
+        self._sun_rad = sun.widest_rad
+        # A tipped normal turns a ray by up to twice as much, so specularity counts by half.
+        self._slope_rad = slope.widest_rad + tracking.widest_rad + specularity.widest_rad / 2
+        self._record = new(
+            FIELD,
+            facet_count=len(self._facet_panels),
+            sunshape=sun.record,
+            slope_error=slope.record,
+            tracking_error=tracking.record,
+            specularity=specularity.record,
+        )
+
+    def source(self, light: Sunlight) -> Source:
+        to_sun = direction(light.azimuth_deg, light.elevation_deg)
+        facets = place_facets(self._heliostats, to_sun, self._canted)
+        shading = casts_shadow(self._outward, to_sun, self._sun_rad)
+        starts, occluders = find_occluders(facets, self._walls[shading], to_sun, self._sun_rad, self._slope_rad)
+
+        # As bytes, since NumPy copies records field by field.
+        panels = np.concatenate([self._facet_panels.view(np.uint8), self._wall_panels[shading].view(np.uint8)])
+        mirrors = panels.view(PANEL)[: len(self._facet_panels)]
+        self._place(mirrors, facets.centers_m, facets.frames)
+        fill(mirrors, first_shader=starts[:-1:2], first_blocker=starts[1::2], end=starts[2::2])
+        record = self._record.copy()
+        fill(record, sun=(level_frames(to_sun) @ self._axes.T).astype(np.float32).ravel().view(FRAME)[0])
+        power_w = light.dni_w_m2 * self._heliostats.mirror_area_m2
+        return Source(power_w, record, panels.view(PANEL), occluders, self._sunshape)
+
+    def _place(self, panels: NDArray[np.void], centers_m: Array, frames: Array) -> None:
+        """From the field's axes into the aperture's."""
+        centers_out, frames_out = panels["center"].view(("f4", (1, 3))), panels["frame"].view(("f4", (3, 3)))
+        _transform(np.ascontiguousarray(centers_m).reshape(-1, 1, 3), self._origin_m, self._axes, centers_out)
+        _transform(frames.reshape(-1, 3, 3), np.zeros(3), self._axes, frames_out)
 
 
-def _out_of_step(facets: Facets) -> Facets:
+@compiled
+def _transform(rows: Array, origin: Array, axes: Array, out: NDArray[np.float32]) -> None:
+    """(rows - origin) @ axes.T, without the copies, and without BLAS starting threads of its own."""
+    for at in range(len(rows)):
+        for row in range(rows.shape[1]):
+            x, y, z = rows[at, row, 0] - origin[0], rows[at, row, 1] - origin[1], rows[at, row, 2] - origin[2]
+            for axis in range(3):
+                out[at, row, axis] = x * axes[axis, 0] + y * axes[axis, 1] + z * axes[axis, 2]
+
+
+def _out_of_step(facets: Canted) -> Canted:
     """Start each heliostat's facets at a different one, or dealing in even steps could pick the same one of each."""
     count, each = facets.centers_m.shape[:2]
     owners = np.arange(count)[:, None]
     order = (np.arange(each) + (owners * GOLDEN % 1 * each).astype(int)) % each
-    return replace(facets, centers_m=facets.centers_m[owners, order], frames=facets.frames[owners, order])
+    return Canted(facets.centers_m[owners, order], facets.frames[owners, order])
 
 
-def _describe_facets(
-    panels: NDArray[np.void], facets: Facets, heliostats: Heliostats, aperture: Aperture, ledgers_start: int
-) -> None:
-    owners = np.repeat(np.arange(len(heliostats)), facets.centers_m.shape[1])
-    _place(panels, facets.centers_m, facets.frames, aperture)
+def _unplaced_facets(heliostats: Heliostats, ledgers_start: int) -> NDArray[np.void]:
+    owners = np.repeat(np.arange(len(heliostats)), np.prod(heliostats.design.facets))
+    half_size_m, curvatures_per_m = facet_half_size_m(heliostats.design), heliostats.curvatures_per_m[owners]
+    panels = np.zeros(len(owners), PANEL)
     fill(
         panels,
-        half_width=facets.half_size_m[0],
-        half_height=facets.half_size_m[1],
-        curvature=facets.curvatures_per_m[owners],
-        rim_height=facets.curvatures_per_m[owners] * np.sum(facets.half_size_m**2) / 3,
+        half_width=half_size_m[0],
+        half_height=half_size_m[1],
+        curvature=curvatures_per_m,
+        rim_height=curvatures_per_m * np.sum(half_size_m**2) / 3,
         reflectance=heliostats.reflectances[owners],
         air_transmittance=air_transmittances(heliostats.design, heliostats.slant_ranges_m)[owners],
         ledger_start=ledgers_start + FIELD_ENTRIES * owners,
     )
-
-
-def _describe_walls(panels: NDArray[np.void], walls: Array, aperture: Aperture) -> None:
-    across, up = unit(walls[:, 1]), unit(walls[:, 2])
-    _place(panels, walls[:, 0], np.stack([across, up, np.cross(across, up)], axis=1), aperture)
-    fill(panels, half_width=np.linalg.norm(walls[:, 1], axis=1), half_height=walls[:, 2, 2])
-
-
-def _place(panels: NDArray[np.void], centers_m: Array, frames: Array, aperture: Aperture) -> None:
-    """From the field's axes into the aperture's."""
-    turn = aperture_frame(aperture).T
-    fill(
-        panels,
-        center=(centers_m.reshape(-1, 3) - np.array(aperture.center_m)) @ turn,
-        frame=(frames.reshape(-1, 3) @ turn).reshape(-1, 3, 3),
-    )
-
-
-def _attach(panels: NDArray[np.void], lists: tuple[Lists, ...]) -> NDArray[np.int32]:
-    """Join each facet's lists, of which the last is its blockers, and tell the facets where theirs are."""
-    lengths = np.column_stack([np.diff(each.starts) for each in lists])
-    ends = np.cumsum(lengths.sum(axis=1))
-    fill(panels, first_shader=ends - lengths.sum(axis=1), first_blocker=ends - lengths[:, -1], end=ends)
-    kinds = np.repeat(np.tile(np.arange(len(lists), dtype=np.int8), len(panels)), lengths.ravel())
-    occluders = np.empty(ends[-1], np.int32)
-    for kind, each in enumerate(lists):
-        occluders[kinds == kind] = each.members
-    return occluders
+    return panels
 
 
 def beam_source(beam: Beam, aperture: Aperture) -> Source:

@@ -1,6 +1,7 @@
 """Every facet of a field that is tracking the sun."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,19 +24,34 @@ class Facets:
     half_size_m: Array
 
 
-def place_facets(heliostats: Heliostats, to_sun: Array) -> Facets:
-    design = heliostats.design
-    centers_m, frames = _tracked(heliostats, to_sun)
+class Canted(NamedTuple):
+    """Facets in their heliostat's own frame, where the sun does not move them. Indexed [heliostat, facet]."""
+
+    centers_m: Array
+    frames: Array
+
+
+def cant_facets(heliostats: Heliostats) -> Canted:
     offsets, normals = _cant(heliostats)
     across = unit(np.cross([0.0, 1.0, 0.0], normals))
-    canted = np.stack([across, np.cross(normals, across), normals], axis=-2)
+    return Canted(offsets, np.stack([across, np.cross(normals, across), normals], axis=-2))
+
+
+def place_facets(heliostats: Heliostats, to_sun: Array, canted: Canted | None = None) -> Facets:
+    """Give `canted` to cant the facets only once for many suns."""
+    canted = canted or cant_facets(heliostats)
+    centers_m, frames = _tracked(heliostats, to_sun)
     return Facets(
-        centers_m=centers_m[:, None] + offsets @ frames,
-        frames=(canted.reshape(len(frames), -1, 3) @ frames).reshape(canted.shape),
+        centers_m=centers_m[:, None] + canted.centers_m @ frames,
+        frames=(canted.frames.reshape(len(frames), -1, 3) @ frames).reshape(canted.frames.shape),
         heliostat_frames=frames,
-        curvatures_per_m=0.5 / heliostats.focal_lengths_m,
-        half_size_m=np.divide(design.heliostat_size_m, design.facets) / 2,
+        curvatures_per_m=heliostats.curvatures_per_m,
+        half_size_m=facet_half_size_m(heliostats.design),
     )
+
+
+def facet_half_size_m(design: HeliostatField) -> Array:
+    return np.asarray(np.divide(design.heliostat_size_m, design.facets) / 2)
 
 
 def _tracked(heliostats: Heliostats, to_sun: Array) -> tuple[Array, Array]:

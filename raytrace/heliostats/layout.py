@@ -45,6 +45,10 @@ class Heliostats:
         return len(self) * float(np.prod(self.design.heliostat_size_m))
 
     @property
+    def curvatures_per_m(self) -> Array:
+        return 0.5 / self.focal_lengths_m
+
+    @property
     def slant_ranges_m(self) -> Array:
         return np.asarray(np.linalg.norm(self.aims_m - self.pivots_m, axis=1))
 

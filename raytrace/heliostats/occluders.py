@@ -1,158 +1,234 @@
 """For each facet, a short list that holds every wall, and every facet of another heliostat, that can cut its light."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.arrays import Array, Integers, unit
-from raytrace.caching import compiled
+from raytrace.arrays import Array, Integers
+from raytrace.caching import compiled, inlined
 from raytrace.heliostats.facets import Facets
-from raytrace.heliostats.neighbours import along_cones
+from raytrace.heliostats.neighbours import Strips, along_cones, in_strips
 
 _WIDEST_CONE_RAD = 1.57
 
+# The loops pass tuples about, as numba counts the references to every view of an array.
+_Vector = tuple[float, float, float]
+_Box = tuple[_Vector, _Vector, _Vector, _Vector]
+"""Its centre and three half-edges. An array of boxes is [row, axis, box], so that loops over boxes vectorise."""
 
-class Lists(NamedTuple):
-    """Facet f's list is `members[starts[f] : starts[f + 1]]`. Walls are numbered after the facets."""
+
+class Occluders(NamedTuple):
+    """Facet f may be shaded by `members[starts[2f] : starts[2f + 1]]`, and blocked by those on to `starts[2f + 2]`.
+
+    Walls are numbered after the facets.
+    """
 
     starts: Integers
     members: NDArray[np.int32]
 
 
-def find_occluders(
-    facets: Facets, walls: Array, to_sun: Array, sun_rad: float, slope_rad: float
-) -> tuple[Lists, Lists, Lists]:
-    """Walls that may shade, facets that may shade, and facets that may block.
+class _Cones(NamedTuple):
+    """The light that leaves each facet one way, and the heliostats that stand in it."""
 
-    The angles are the largest deviations of sunlight and of a mirror's normal.
-    """
-    boxes = _facet_boxes(facets)
-    bounds = _enclose(boxes, facets.heliostat_frames)
-    normals = facets.frames[..., 2, :]
-    reflected = 2 * (normals @ to_sun)[..., None] * normals - to_sun
+    axes: Array
+    """For each facet."""
+    widening: Array
+    """For each heliostat: the tangent of its facets' half-angle."""
+    starts: Integers
+    others: Integers
+    """Heliostat h's light may meet `others[starts[h] : starts[h + 1]]`."""
+
+
+def find_occluders(facets: Facets, walls: Array, to_sun: Array, sun_rad: float, slope_rad: float) -> Occluders:
+    """The angles are the largest deviations of sunlight and of a mirror's normal."""
+    count, each = facets.centers_m.shape[:2]
+    half_sags_m = facets.curvatures_per_m * np.sum(facets.half_size_m**2) / 4
+    boxes, bounds, reflected = np.empty((4, 3, count * each)), np.zeros((4, 3, count)), np.empty((count * each, 3))
+    frames = facets.frames.reshape(-1, 3, 3)
+    _box_facets(facets.centers_m.reshape(-1, 3), frames, facets.half_size_m, half_sags_m, boxes)
+    _enclose(boxes, facets.heliostat_frames, bounds)
+    _reflect(to_sun, frames, reflected)
+    strips = in_strips(bounds[0].T.copy(), radius_m=math.sqrt(np.square(bounds[1:]).sum(axis=(0, 1)).max()))
     steepest = facets.curvatures_per_m * np.hypot(*facets.half_size_m) + slope_rad
+    sunward = _cones(bounds, strips, np.tile(to_sun, (count * each, 1)), np.full(count, sun_rad))
+    onward = _cones(bounds, strips, reflected, sun_rad + 2 * steepest)
+    starts, wall_boxes = np.zeros(2 * count * each + 1, np.int64), walls.transpose(1, 2, 0).copy()
+    members = _list_occluders(boxes, bounds, wall_boxes, sunward, onward, np.empty(each, np.int64), starts)
+    return Occluders(starts, members)
+
+
+def _cones(bounds: Array, strips: Strips, axes: Array, half_angles: Array) -> _Cones:
+    """`axes` has one direction for each facet, and `half_angles` one angle for each heliostat."""
+    mean_axes, scatter = np.empty((len(half_angles), 3)), np.empty(len(half_angles))
+    _bundle(axes, mean_axes, scatter)
+    widening, mean_widening = np.tan(np.minimum([half_angles, half_angles + scatter], _WIDEST_CONE_RAD))
+    sources, others = along_cones(strips, mean_axes, mean_widening)
+    close = np.empty(len(sources), np.bool_)
+    _heliostats_in_the_way(bounds, mean_axes, mean_widening, sources, others, close)
+    return _Cones(axes, widening, np.searchsorted(sources[close], np.arange(len(widening) + 1)), others[close])
+
+
+@inlined
+def _vector(vectors: Array, at: int) -> _Vector:
+    return vectors[at, 0], vectors[at, 1], vectors[at, 2]
+
+
+@inlined
+def _row(matrices: Array, at: int, row: int) -> _Vector:
+    return matrices[at, row, 0], matrices[at, row, 1], matrices[at, row, 2]
+
+
+@inlined
+def _box(boxes: Array, at: int) -> _Box:
+    box = np.uint64(at)  # An index that might be negative is not vectorised.
     return (
-        Lists(*_walls_in_the_way(boxes, bounds, to_sun, np.tan(sun_rad), walls)),
-        _within_cones(boxes, bounds, np.tile(to_sun, (*normals.shape[:2], 1)), np.full(len(boxes), sun_rad)),
-        _within_cones(boxes, bounds, reflected, sun_rad + 2 * steepest),
+        (boxes[0, 0, box], boxes[0, 1, box], boxes[0, 2, box]),
+        (boxes[1, 0, box], boxes[1, 1, box], boxes[1, 2, box]),
+        (boxes[2, 0, box], boxes[2, 1, box], boxes[2, 2, box]),
+        (boxes[3, 0, box], boxes[3, 1, box], boxes[3, 2, box]),
     )
 
 
-def _facet_boxes(facets: Facets) -> Array:
-    """A box is four rows: its centre and three half-edges."""
-    half_sag = (facets.curvatures_per_m * np.sum(facets.half_size_m**2) / 4)[:, None, None]
-    boxes = np.empty((*facets.centers_m.shape[:2], 4, 3))
-    boxes[..., 1:3, :] = facets.frames[..., :2, :] * facets.half_size_m[:, None]
-    boxes[..., 3, :] = facets.frames[..., 2, :] * half_sag
-    boxes[..., 0, :] = facets.centers_m + boxes[..., 3, :]
-    return boxes
+@inlined
+def _dot(a: _Vector, b: _Vector) -> float:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-def _within_cones(boxes: Array, bounds: Array, axes: Array, half_angles: Array) -> Lists:
-    """`axes` has one direction for each facet, and `half_angles` one angle for each heliostat."""
-    mean_axes = unit(axes.sum(axis=1))
-    scatter = np.arccos(np.einsum("hfi,hi->hf", axes, mean_axes).min(axis=1).clip(-1, 1))
-    widening, mean_widening = np.tan(np.minimum([half_angles, half_angles + scatter], _WIDEST_CONE_RAD))
-    radius_m = float(np.sqrt(np.square(bounds[:, 1:]).sum(axis=(1, 2)).max()))
-    sources, others = along_cones(bounds[:, 0], radius_m, mean_axes, mean_widening)
-    close = _heliostats_in_the_way(bounds, mean_axes, mean_widening, radius_m, sources, others)
-    starts = np.searchsorted(sources[close], np.arange(len(boxes) + 1))
-    return Lists(*_facets_in_the_way(boxes, bounds, axes, widening, starts, others[close]))
+@inlined
+def _cross(a: _Vector, b: _Vector) -> _Vector:
+    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
-@compiled
-def _extent(box: Array, x: float, y: float, z: float) -> float:
-    """Half the box's width along a unit vector."""
-    total = 0.0
-    for edge in range(1, 4):
-        total += abs(box[edge, 0] * x + box[edge, 1] * y + box[edge, 2] * z)
-    return total
+@inlined
+def _extent(box: _Box, along: _Vector) -> float:
+    """Half the box's width along a vector, times the vector's length."""
+    return abs(_dot(box[1], along)) + abs(_dot(box[2], along)) + abs(_dot(box[3], along))
 
 
-@compiled
-def _may_meet(source: Array, axis: Array, widening: float, target: Array) -> bool:
+@inlined
+def _are_parted(source: _Box, target: _Box, apart: _Vector, across: _Vector, stray: float) -> bool:
+    """Whether they leave a gap, along `across`, that is wider than a ray can stray."""
+    length = math.sqrt(_dot(across, across))
+    return abs(_dot(apart, across)) > _extent(source, across) + _extent(target, across) + stray * length
+
+
+@inlined
+def _may_meet(source: _Box, axis: _Vector, widening: float, target: _Box) -> bool:
     """False only if no ray of the cone can go from one box to the other: a separating-axis test."""
-    dx, dy, dz = target[0, 0] - source[0, 0], target[0, 1] - source[0, 1], target[0, 2] - source[0, 2]
-    ax, ay, az = axis[0], axis[1], axis[2]
-    furthest = dx * ax + dy * ay + dz * az + _extent(source, ax, ay, az) + _extent(target, ax, ay, az)
-    if furthest < 0:
-        return False
-    for edge in range(1, 3):
-        ex, ey, ez = target[edge, 0], target[edge, 1], target[edge, 2]
-        x, y, z = ay * ez - az * ey, az * ex - ax * ez, ax * ey - ay * ex
-        stray = furthest * widening * np.sqrt(x * x + y * y + z * z)
-        if abs(dx * x + dy * y + dz * z) > _extent(source, x, y, z) + _extent(target, x, y, z) + stray:
-            return False
-    return True
+    apart = target[0][0] - source[0][0], target[0][1] - source[0][1], target[0][2] - source[0][2]
+    furthest = _dot(apart, axis) + _extent(source, axis) + _extent(target, axis)
+    stray = furthest * widening
+    return not (
+        (furthest < 0)
+        | _are_parted(source, target, apart, _cross(axis, target[1]), stray)
+        | _are_parted(source, target, apart, _cross(axis, target[2]), stray)
+    )
 
 
 @compiled
-def _enclose(boxes: Array, frames: Array) -> Array:
+def _box_facets(centers_m: Array, frames: Array, half_size_m: Array, half_sags_m: Array, boxes: Array) -> None:
+    each = len(frames) // len(half_sags_m)
+    for heliostat in range(len(half_sags_m)):
+        for facet in range(heliostat * each, (heliostat + 1) * each):
+            for axis in range(3):
+                rise_m = frames[facet, 2, axis] * half_sags_m[heliostat]
+                boxes[0, axis, facet] = centers_m[facet, axis] + rise_m
+                boxes[1, axis, facet] = frames[facet, 0, axis] * half_size_m[0]
+                boxes[2, axis, facet] = frames[facet, 1, axis] * half_size_m[1]
+                boxes[3, axis, facet] = rise_m
+
+
+@compiled
+def _enclose(boxes: Array, frames: Array, bounds: Array) -> None:
     """One box round each heliostat's facets."""
-    bounds = np.zeros((len(boxes), 4, 3))
-    for heliostat in range(len(boxes)):
-        for axis in range(3):
-            x, y, z = frames[heliostat, axis, 0], frames[heliostat, axis, 1], frames[heliostat, axis, 2]
-            low, high = np.inf, -np.inf
-            for box in boxes[heliostat]:
-                middle, extent = box[0, 0] * x + box[0, 1] * y + box[0, 2] * z, _extent(box, x, y, z)
+    each = boxes.shape[2] // len(frames)
+    for heliostat in range(len(frames)):
+        for row in range(3):
+            along, low, high = _row(frames, heliostat, row), np.inf, -np.inf
+            for facet in range(heliostat * each, (heliostat + 1) * each):
+                box = _box(boxes, facet)
+                middle, extent = _dot(box[0], along), _extent(box, along)
                 low, high = min(low, middle - extent), max(high, middle + extent)
-            for component in range(3):
-                bounds[heliostat, 0, component] += frames[heliostat, axis, component] * (high + low) / 2
-                bounds[heliostat, axis + 1, component] = frames[heliostat, axis, component] * (high - low) / 2
-    return bounds
+            for axis in range(3):
+                bounds[0, axis, heliostat] += along[axis] * (high + low) / 2
+                bounds[row + 1, axis, heliostat] = along[axis] * (high - low) / 2
+
+
+@compiled
+def _reflect(to_sun: Array, frames: Array, reflected: Array) -> None:
+    for facet in range(len(frames)):
+        cosine = _dot(_row(frames, facet, 2), (to_sun[0], to_sun[1], to_sun[2]))
+        for axis in range(3):
+            reflected[facet, axis] = 2 * cosine * frames[facet, 2, axis] - to_sun[axis]
+
+
+@compiled
+def _bundle(axes: Array, mean_axes: Array, scatter_rad: Array) -> None:
+    """The mean of each heliostat's facets' axes, and the widest angle from it to one of them."""
+    each = len(axes) // len(mean_axes)
+    for heliostat in range(len(mean_axes)):
+        x = y = z = 0.0
+        for facet in range(heliostat * each, (heliostat + 1) * each):
+            x, y, z = x + axes[facet, 0], y + axes[facet, 1], z + axes[facet, 2]
+        length, cosine = math.sqrt(x * x + y * y + z * z), 1.0
+        mean = x / length, y / length, z / length
+        for facet in range(heliostat * each, (heliostat + 1) * each):
+            cosine = min(cosine, _dot(_vector(axes, facet), mean))
+        mean_axes[heliostat, 0], mean_axes[heliostat, 1], mean_axes[heliostat, 2] = mean
+        scatter_rad[heliostat] = math.acos(max(cosine, -1.0))
 
 
 @compiled
 def _heliostats_in_the_way(
-    bounds: Array, axes: Array, widening: Array, radius_m: float, sources: Integers, others: Integers
-) -> NDArray[np.bool_]:
-    close = np.zeros(len(sources), np.bool_)
+    bounds: Array, axes: Array, widening: Array, sources: Integers, others: Integers, close: NDArray[np.bool_]
+) -> None:
     for pair in range(len(sources)):
-        source, other = sources[pair], others[pair]
-        ahead = apart_squared = 0.0
-        for axis in range(3):
-            apart = bounds[other, 0, axis] - bounds[source, 0, axis]
-            ahead, apart_squared = ahead + apart * axes[source, axis], apart_squared + apart * apart
-        # As balls first, which is quicker than as boxes.
-        within_m = 2 * radius_m + max(ahead + 2 * radius_m, 0.0) * widening[source]
-        if source != other and apart_squared - ahead * ahead <= within_m * within_m:
-            close[pair] = _may_meet(bounds[source], axes[source], widening[source], bounds[other])
-    return close
+        source = sources[pair]
+        close[pair] = _may_meet(
+            _box(bounds, source), _vector(axes, source), widening[source], _box(bounds, others[pair])
+        )
 
 
 @compiled
-def _facets_in_the_way(
-    boxes: Array, bounds: Array, axes: Array, widening: Array, other_starts: Integers, others: Integers
-) -> tuple[Integers, NDArray[np.int32]]:
-    count, each = boxes.shape[:2]
-    starts = np.zeros(count * each + 1, np.int64)
+def _list_occluders(
+    boxes: Array, bounds: Array, walls: Array, sunward: _Cones, onward: _Cones, meets: Integers, starts: Integers
+) -> NDArray[np.int32]:
+    """`meets` is scratch, with a place for each facet of one heliostat."""
+    each = len(meets)
     members = []
-    for heliostat in range(count):
-        for facet in range(each):
-            box, axis = boxes[heliostat, facet], axes[heliostat, facet]
-            for other in others[other_starts[heliostat] : other_starts[heliostat + 1]]:
-                if _may_meet(box, axis, widening[heliostat], bounds[other]):
-                    for part in range(each):
-                        if _may_meet(box, axis, widening[heliostat], boxes[other, part]):
-                            members.append(np.int32(other * each + part))
-            starts[heliostat * each + facet + 1] = len(members)
-    return starts, np.array(members)
+    for heliostat in range(bounds.shape[2]):
+        to_sun, sun_widening = _vector(sunward.axes, heliostat * each), sunward.widening[heliostat]
+        near_walls = [
+            wall
+            for wall in range(walls.shape[2])
+            if _may_meet(_box(bounds, heliostat), to_sun, sun_widening, _box(walls, wall))
+        ]
+        for facet in range(heliostat * each, (heliostat + 1) * each):
+            for wall in near_walls:
+                if _may_meet(_box(boxes, facet), to_sun, sun_widening, _box(walls, wall)):
+                    members.append(np.int32(boxes.shape[2] + wall))
+            if sunward.starts[heliostat] < sunward.starts[heliostat + 1]:
+                _add_facets(members, boxes, bounds, sunward, heliostat, facet, meets)
+            starts[2 * facet + 1] = len(members)
+            if onward.starts[heliostat] < onward.starts[heliostat + 1]:
+                _add_facets(members, boxes, bounds, onward, heliostat, facet, meets)
+            starts[2 * facet + 2] = len(members)
+    return np.array(members)
 
 
 @compiled
-def _walls_in_the_way(
-    boxes: Array, bounds: Array, to_sun: Array, widening: float, walls: Array
-) -> tuple[Integers, NDArray[np.int32]]:
-    count, each = boxes.shape[:2]
-    starts = np.zeros(count * each + 1, np.int64)
-    members = []
-    for heliostat in range(count):
-        near = [wall for wall in range(len(walls)) if _may_meet(bounds[heliostat], to_sun, widening, walls[wall])]
-        for facet in range(each):
-            for wall in near:
-                if _may_meet(boxes[heliostat, facet], to_sun, widening, walls[wall]):
-                    members.append(np.int32(count * each + wall))
-            starts[heliostat * each + facet + 1] = len(members)
-    return starts, np.array(members)
+def _add_facets(
+    members: list[np.int32], boxes: Array, bounds: Array, cones: _Cones, heliostat: int, facet: int, meets: Integers
+) -> None:
+    """Those of other heliostats that stand in one facet's cone."""
+    box, axis, widening = _box(boxes, facet), _vector(cones.axes, facet), cones.widening[heliostat]
+    for at in range(cones.starts[heliostat], cones.starts[heliostat + 1]):
+        if _may_meet(box, axis, widening, _box(bounds, cones.others[at])):
+            first = cones.others[at] * len(meets)
+            for part in range(len(meets)):
+                meets[part] = _may_meet(box, axis, widening, _box(boxes, first + part))
+            for part in range(len(meets)):
+                if meets[part]:
+                    members.append(np.int32(first + part))

@@ -1,6 +1,7 @@
 """The tower, as the walls that cast its shadow."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from raytrace.arrays import Array
 from raytrace.scene.field import Tower
@@ -9,8 +10,8 @@ _SIDES_OF_A_ROUND_TOWER = 32
 """Its shadow's width is then right to 0.3%, and right on average over the sun's azimuth."""
 
 
-def shading_walls(tower: Tower | None, foot_z_m: float, to_sun: Array, sun_rad: float) -> Array:
-    """Those by which a ray toward the sun can enter it. Each is four rows: its centre and three half-edges."""
+def walls_of(tower: Tower | None, foot_z_m: float) -> Array:
+    """Each is four rows: its centre and three half-edges, of which the first is level and the second upright."""
     if tower is None or tower.height_m <= foot_z_m:
         return np.zeros((0, 4, 3))
     corners = _corners(tower)
@@ -18,8 +19,12 @@ def shading_walls(tower: Tower | None, foot_z_m: float, to_sun: Array, sun_rad: 
     walls = np.zeros((len(corners), 4, 3))
     walls[:, 0, :2], walls[:, 0, 2] = (corners + following) / 2, (tower.height_m + foot_z_m) / 2
     walls[:, 1, :2], walls[:, 2, 2] = (following - corners) / 2, (tower.height_m - foot_z_m) / 2
-    outward = np.cross(walls[:, 1], walls[:, 2])
-    return np.asarray(walls[outward @ to_sun <= sun_rad * np.linalg.norm(outward, axis=1)])
+    return walls
+
+
+def casts_shadow(outward: Array, to_sun: Array, sun_rad: float) -> NDArray[np.bool_]:
+    """Whether a ray toward the sun can enter the tower by each wall, given their outward unit normals."""
+    return np.asarray(outward @ to_sun <= sun_rad)
 
 
 def distances_m(tower: Tower, points_m: Array) -> Array:

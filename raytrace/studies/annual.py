@@ -180,7 +180,7 @@ class _Summing:
             sums={**survey.state(), **year.fingerprint()},
             backend=joined_names(survey.backends),
             trace_seconds=survey.seconds,
-            notes=(*self._notes, *notes_on_stop(stopped_by, done)),
+            notes=(*self._notes, *survey.notes, *notes_on_stop(stopped_by, done)),
             version=__version__,
         )
 

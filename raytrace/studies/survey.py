@@ -1,27 +1,38 @@
 """One scene, traced at many places of the sun."""
 
+import logging
+import threading
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from raytrace.arrays import Array, Integers, Table
-from raytrace.engine.backends import choose_backend
+from raytrace.engine.aiming import Aimer
+from raytrace.engine.backends import Backend, choose_backend
 from raytrace.engine.cluster import Team
 from raytrace.engine.compiling import announcing_compilation
+from raytrace.engine.cpu.backend import usable_cores
 from raytrace.engine.driver import run
 from raytrace.engine.hardware import Hardware
 from raytrace.engine.options import Progress
-from raytrace.engine.plan import Plan, make_plan
+from raytrace.engine.plan import Plan
 from raytrace.engine.pool import Tick, no_tick, on_threads
 from raytrace.engine.sums import Sums
 from raytrace.results.annual import AnnualResult
 from raytrace.results.continuity import joined_names
 from raytrace.results.result import Estimates, FluxMap, Readings
 from raytrace.scene.loading import Scene
+from raytrace.scene.sky import Sunlight
+
+log = logging.getLogger(__name__)
+
+_THREADS_BYTES = 2**32
+"""Each thread holds a plan of its own, so a huge field gets only as many as fit in about this much memory."""
+_BYTES_A_FACET = 600
+_BYTES_A_TALLY_PLACE = 120
 
 
 class Stops(NamedTuple):
@@ -31,6 +42,9 @@ class Stops(NamedTuple):
     fewest_batches: Integers
     insolation_wh_m2: Array
     """How much each counts for in the maps."""
+
+    def unit_sunlight(self, stop: int) -> Sunlight:
+        return Sunlight(float(self.azimuth_deg[stop]), float(self.elevation_deg[stop]), dni_w_m2=1.0)
 
 
 class Standing(NamedTuple):
@@ -42,16 +56,24 @@ class Standing(NamedTuple):
     rays: int = 0
 
 
+class _Visit(NamedTuple):
+    readings: Readings
+    backend: str
+    notes: tuple[str, ...]
+
+
 class Survey:
     """Each stop of each tour has a seed of its own, so errors add in quadrature. Only the sum of the maps is kept."""
 
     def __init__(self, scene: Scene, stops: Stops, standing: Standing, earlier: AnnualResult | None) -> None:
         self._scene, self._stops, self.standing = scene, stops, standing
         entropy = [scene.run.seed, standing.earlier_budget] if standing.earlier_budget else scene.run.seed
-        self._tour = _Tour(scene, stops, np.random.SeedSequence(entropy).generate_state(len(stops.rays), np.uint64))
+        self._seeds = np.random.SeedSequence(entropy).generate_state(len(stops.rays), np.uint64)
         with announcing_compilation():
-            self._first_plan = self._tour.plan_at(0)
-            self._blank = Sums(self._first_plan).readings()
+            self._aimer = _aimer(scene, stops)
+            self._blank = Sums(self._aimer.plan, has_breakdown=False).readings()
+        self.notes: list[str] = []
+        """The backends' own."""
         self.backends, self.seconds = ([earlier.backend], earlier.trace_seconds) if earlier else ([], 0.0)
         # Values and variances, times their tour's budget and its square.
         self._sums: dict[str, Any] = {"ledgers": np.zeros((2, len(self._blank.power_w), len(stops.rays)))}
@@ -62,7 +84,8 @@ class Survey:
     def advance(self, hardware: Hardware, tick: Tick, progress: Progress | None) -> None:
         stops, traced = self._stops, self._traced(hardware, tick)
         budget, started = float(self._scene.run.rays - self.standing.earlier_budget), time.perf_counter() - self.seconds
-        for stop, (readings, backend) in traced:
+        for stop, (readings, backend, notes) in traced:
+            self._say(notes)
             self._sums["ledgers"][..., stop] += _weighted(budget, *np.transpose(list(readings.power_w.values())))
             for name, each in readings.maps.items():
                 self._sums[name] += _weighted(budget * stops.insolation_wh_m2[stop], each.flux, each.stderr)
@@ -89,34 +112,67 @@ class Survey:
         budget = np.where(is_known, self._scene.run.rays, np.nan)
         return Estimates(self._sums[name][0] / budget, np.sqrt(self._sums[name][1]) / budget)
 
-    def _traced(self, hardware: Hardware, tick: Tick) -> Iterator[tuple[int, tuple[Readings, str]]]:
-        """A thread or a worker takes a whole stop, since making its plan may take as long as tracing it."""
+    def _say(self, notes: tuple[str, ...]) -> None:
+        for note in notes:
+            if note not in self.notes:
+                log.warning(note)
+                self.notes.append(note)
+
+    def _traced(self, hardware: Hardware, tick: Tick) -> Iterator[tuple[int, _Visit]]:
+        """A thread or a worker takes a whole stop, since aiming the field may take as long as tracing it."""
         left = range(self.standing.stops, len(self._stops.rays))
         if hardware.client:
-            return Team(hardware.client, partial(self._tour.trace_at, Hardware(hardware.backend), no_tick)).map(
+            return Team(hardware.client, _WorkersTour(self._scene, self._stops, self._seeds, hardware.backend)).map(
                 left, tick
             )
         with announcing_compilation():
-            chosen = choose_backend(self._first_plan, hardware)
-        checked = replace(hardware, backend=chosen.name)
-        return on_threads(partial(self._tour.trace_at, checked, tick), left, chosen.workers, tick)
+            backend = choose_backend(self._aimer.plan, hardware)
+        self._say(backend.notes)
+        threads = min(hardware.threads or usable_cores(), _most_threads(self._aimer.plan))
+        return on_threads(
+            partial(_Tour(self._aimer, backend, self._stops, self._seeds).visit, tick), left, threads, tick
+        )
 
 
 class _Tour(NamedTuple):
-    scene: Scene
+    aimer: Aimer
+    backend: Backend
     stops: Stops
     seeds: Any
 
-    def plan_at(self, stop: int) -> Plan:
-        sun = {key: float(getattr(self.stops, key)[stop]) for key in ("azimuth_deg", "elevation_deg")}
-        return make_plan(self.scene.replace({"sun": sun, "sun.dni_w_m2": 1, "run.seed": int(self.seeds[stop]) >> 1}))
+    def visit(self, tick: Tick, stop: int) -> _Visit:
+        plan = self.aimer.aimed(self.stops.unit_sunlight(stop), int(self.seeds[stop]) >> 1)
+        rays, batches = int(self.stops.rays[stop]), int(self.stops.fewest_batches[stop])
+        sums = run(plan, self.backend.aimed(plan), rays, Sums(plan, has_breakdown=False), tick, fewest_batches=batches)
+        return _Visit(sums.readings()._replace(volumes={}, histograms={}), self.backend.name, self.backend.notes)
 
-    def trace_at(self, hardware: Hardware, tick: Tick, stop: int) -> tuple[Readings, str]:
-        plan, devices = self.plan_at(stop), hardware.devices
-        own = replace(hardware, is_worker=True, devices=devices and (devices[stop % len(devices)],))
-        backend, batches = choose_backend(plan, own), int(self.stops.fewest_batches[stop])
-        sums = run(plan, backend, int(self.stops.rays[stop]), Sums(plan), tick, fewest_batches=batches)
-        return sums.readings()._replace(volumes={}, histograms={}), backend.name
+
+class _WorkersTour:
+    """A tour on a Dask worker, with a plan and a backend that are made there, once."""
+
+    def __init__(self, scene: Scene, stops: Stops, seeds: Any, backend: str) -> None:
+        self._arguments, self._turn = (scene, stops, seeds, backend), threading.Lock()
+        self._tour: _Tour | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _WorkersTour, self._arguments
+
+    def __call__(self, stop: int) -> _Visit:
+        with self._turn:
+            if self._tour is None:
+                scene, stops, seeds, backend = self._arguments
+                aimer = _aimer(scene, stops)
+                self._tour = _Tour(aimer, choose_backend(aimer.plan, Hardware(backend, is_worker=True)), stops, seeds)
+        return self._tour.visit(no_tick, stop)
+
+
+def _aimer(scene: Scene, stops: Stops) -> Aimer:
+    """Its own plan has the highest sun, which is quickest to plan and lights the most for a GPU's check."""
+    return Aimer(scene.replace({"sun": stops.unit_sunlight(int(stops.elevation_deg.argmax()))._asdict()}))
+
+
+def _most_threads(plan: Plan) -> int:
+    return max(_THREADS_BYTES // (_BYTES_A_FACET * plan.facet_count + _BYTES_A_TALLY_PLACE * plan.tally_size), 2)
 
 
 def _weighted(weight: float, value: Array, stderr: Array) -> Array:
