@@ -9,6 +9,9 @@ import numpy as np
 import pytest
 
 import raytrace
+from raytrace.engine.cpu.backend import CpuBackend
+from raytrace.engine.plan import make_plan
+from raytrace.engine.sums import Sums
 from raytrace.scene.sky import direction
 from tests.helpers import SIGMAS, assert_agrees, field_scene, on_cpu, write_layout
 
@@ -86,3 +89,18 @@ def test_field_command_ranks_draws_and_keeps_names_as_text(cli):
     assert [float(row["aperture_w_stderr"]) for row in table] == pytest.approx(stored.power_w["aperture"].stderr)
     assert "Did you mean cosine?" in cli("field", "demo.h5", "--by", "cosin")[2]
     assert cli("field", "demo.h5", "--csv", "field.csv")[0] == cli("field", "demo.h5", "--csv", "demo.h5")[0] == 2
+
+
+def test_sums_keep_no_tally_and_need_no_breakdown():
+    plan = make_plan(field_scene(LOW_SUN | {"field.groups": HALVES}))
+    backend, buffer = CpuBackend(plan), np.zeros(plan.tally_size, np.int64)
+    usual, reusing, bare = Sums(plan), Sums(plan), Sums(plan, has_breakdown=False)
+    for span in plan.spans(100_000, fewest=4):
+        buffer[:] = tally = backend.trace(*span)
+        usual.add(tally, span)
+        reusing.add(buffer, span)
+        bare.add(buffer, span)
+        buffer[:] = -1
+    assert all(np.array_equal(reusing.state()[name], each) for name, each in usual.state().items())
+    assert bare.readings().power_w == usual.readings().power_w
+    assert bare.parts.heliostats() is None and bare.parts.groups() is None

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
-from raytrace.engine.layout import fill
+import numpy as np
+
+from raytrace.engine.layout import SETUP, fill
 from raytrace.engine.plan import Plan, make_plan
 from raytrace.engine.sources import TrackingField
 from raytrace.scene.loading import Scene
@@ -23,7 +25,7 @@ class Aimer:
         Both may change in length, since the panels end with those walls of the tower that face away from the sun.
         """
         plan, source = self.plan, self._field.source(light)
-        setup = plan.setup.copy()
+        setup = np.ndarray((), SETUP, bytearray(plan.setup.tobytes()))  # `copy` would go field by field.
         fill(setup, seed=seed, field=source.record)
         # A walk's keys lie at fixed distances from the seed.
         for name, is_traced in ("sunlight", setup["is_walked"]), ("infrared", plan.thermal_entries):

@@ -29,16 +29,11 @@ class Occluders(NamedTuple):
     members: NDArray[np.int32]
 
 
-class _Cones(NamedTuple):
-    """The light that leaves each facet one way, and the heliostats that stand in it."""
+class _Lists(NamedTuple):
+    """One for each facet, laid end to end."""
 
-    axes: Array
-    """For each facet."""
-    widening: Array
-    """For each heliostat: the tangent of its facets' half-angle."""
-    starts: Integers
-    others: Integers
-    """Heliostat h's light may meet `others[starts[h] : starts[h + 1]]`."""
+    lengths: Integers
+    members: NDArray[np.int32]
 
 
 def find_occluders(facets: Facets, walls: Array, to_sun: Array, sun_rad: float, slope_rad: float) -> Occluders:
@@ -52,22 +47,40 @@ def find_occluders(facets: Facets, walls: Array, to_sun: Array, sun_rad: float, 
     _reflect(to_sun, frames, reflected)
     strips = in_strips(bounds[0].T.copy(), radius_m=math.sqrt(np.square(bounds[1:]).sum(axis=(0, 1)).max()))
     steepest = facets.curvatures_per_m * np.hypot(*facets.half_size_m) + slope_rad
-    sunward = _cones(bounds, strips, np.tile(to_sun, (count * each, 1)), np.full(count, sun_rad))
-    onward = _cones(bounds, strips, reflected, sun_rad + 2 * steepest)
-    starts, wall_boxes = np.zeros(2 * count * each + 1, np.int64), walls.transpose(1, 2, 0).copy()
-    members = _list_occluders(boxes, bounds, wall_boxes, sunward, onward, np.empty(each, np.int64), starts)
-    return Occluders(starts, members)
+    return _joined(
+        _shading_walls(boxes, bounds, walls, to_sun, sun_rad),
+        _within_cones(boxes, bounds, strips, np.tile(to_sun, (count * each, 1)), np.full(count, sun_rad)),
+        _within_cones(boxes, bounds, strips, reflected, sun_rad + 2 * steepest),
+    )
 
 
-def _cones(bounds: Array, strips: Strips, axes: Array, half_angles: Array) -> _Cones:
+def _shading_walls(boxes: Array, bounds: Array, walls: Array, to_sun: Array, sun_rad: float) -> _Lists:
+    lengths, walls = np.zeros(boxes.shape[2], np.int64), walls.transpose(1, 2, 0).copy()
+    return _Lists(lengths, _walls_in_the_way(boxes, bounds, tuple(to_sun.tolist()), math.tan(sun_rad), walls, lengths))
+
+
+def _within_cones(boxes: Array, bounds: Array, strips: Strips, axes: Array, half_angles: Array) -> _Lists:
     """`axes` has one direction for each facet, and `half_angles` one angle for each heliostat."""
-    mean_axes, scatter = np.empty((len(half_angles), 3)), np.empty(len(half_angles))
+    count = len(half_angles)
+    mean_axes, scatter = np.empty((count, 3)), np.empty(count)
     _bundle(axes, mean_axes, scatter)
     widening, mean_widening = np.tan(np.minimum([half_angles, half_angles + scatter], _WIDEST_CONE_RAD))
     sources, others = along_cones(strips, mean_axes, mean_widening)
     close = np.empty(len(sources), np.bool_)
     _heliostats_in_the_way(bounds, mean_axes, mean_widening, sources, others, close)
-    return _Cones(axes, widening, np.searchsorted(sources[close], np.arange(len(widening) + 1)), others[close])
+    starts = np.searchsorted(sources[close], np.arange(count + 1))
+    lengths, meets = np.zeros(len(axes), np.int64), np.empty(len(axes) // count, np.int64)
+    return _Lists(lengths, _facets_in_the_way(boxes, bounds, axes, widening, starts, others[close], meets, lengths))
+
+
+def _joined(walls: _Lists, shaders: _Lists, blockers: _Lists) -> Occluders:
+    starts = np.zeros(2 * len(walls.lengths) + 1, np.int64)
+    starts[1::2], starts[2::2] = walls.lengths + shaders.lengths, blockers.lengths
+    members = np.empty(starts.cumsum(out=starts)[-1], np.int32)
+    ends = starts[:-1:2].copy()
+    for lists in walls, shaders, blockers:
+        _append(*lists, ends, members)
+    return Occluders(starts, members)
 
 
 @inlined
@@ -192,43 +205,54 @@ def _heliostats_in_the_way(
 
 
 @compiled
-def _list_occluders(
-    boxes: Array, bounds: Array, walls: Array, sunward: _Cones, onward: _Cones, meets: Integers, starts: Integers
+def _facets_in_the_way(
+    boxes: Array,
+    bounds: Array,
+    axes: Array,
+    widening: Array,
+    other_starts: Integers,
+    others: Integers,
+    meets: Integers,
+    lengths: Integers,
 ) -> NDArray[np.int32]:
-    """`meets` is scratch, with a place for each facet of one heliostat."""
-    each = len(meets)
-    members = []
-    for heliostat in range(bounds.shape[2]):
-        to_sun, sun_widening = _vector(sunward.axes, heliostat * each), sunward.widening[heliostat]
-        near_walls = [
-            wall
-            for wall in range(walls.shape[2])
-            if _may_meet(_box(bounds, heliostat), to_sun, sun_widening, _box(walls, wall))
-        ]
+    """`meets` is scratch for one heliostat's facets: they are tested first and listed after, so the tests vectorise."""
+    each, members = len(meets), []
+    for heliostat in range(len(widening)):
         for facet in range(heliostat * each, (heliostat + 1) * each):
-            for wall in near_walls:
-                if _may_meet(_box(boxes, facet), to_sun, sun_widening, _box(walls, wall)):
-                    members.append(np.int32(boxes.shape[2] + wall))
-            if sunward.starts[heliostat] < sunward.starts[heliostat + 1]:
-                _add_facets(members, boxes, bounds, sunward, heliostat, facet, meets)
-            starts[2 * facet + 1] = len(members)
-            if onward.starts[heliostat] < onward.starts[heliostat + 1]:
-                _add_facets(members, boxes, bounds, onward, heliostat, facet, meets)
-            starts[2 * facet + 2] = len(members)
+            box, axis, spread = _box(boxes, facet), _vector(axes, facet), widening[heliostat]
+            for at in range(other_starts[heliostat], other_starts[heliostat + 1]):
+                if _may_meet(box, axis, spread, _box(bounds, others[at])):
+                    first = others[at] * each
+                    for part in range(each):
+                        meets[part] = _may_meet(box, axis, spread, _box(boxes, first + part))
+                    for part in range(each):
+                        if meets[part]:
+                            members.append(np.int32(first + part))
+                            lengths[facet] += 1
     return np.array(members)
 
 
 @compiled
-def _add_facets(
-    members: list[np.int32], boxes: Array, bounds: Array, cones: _Cones, heliostat: int, facet: int, meets: Integers
-) -> None:
-    """Those of other heliostats that stand in one facet's cone."""
-    box, axis, widening = _box(boxes, facet), _vector(cones.axes, facet), cones.widening[heliostat]
-    for at in range(cones.starts[heliostat], cones.starts[heliostat + 1]):
-        if _may_meet(box, axis, widening, _box(bounds, cones.others[at])):
-            first = cones.others[at] * len(meets)
-            for part in range(len(meets)):
-                meets[part] = _may_meet(box, axis, widening, _box(boxes, first + part))
-            for part in range(len(meets)):
-                if meets[part]:
-                    members.append(np.int32(first + part))
+def _walls_in_the_way(
+    boxes: Array, bounds: Array, to_sun: _Vector, widening: float, walls: Array, lengths: Integers
+) -> NDArray[np.int32]:
+    each, members = len(lengths) // bounds.shape[2], []
+    for heliostat in range(bounds.shape[2]):
+        whole = _box(bounds, heliostat)
+        near = [wall for wall in range(walls.shape[2]) if _may_meet(whole, to_sun, widening, _box(walls, wall))]
+        for facet in range(heliostat * each, (heliostat + 1) * each):
+            for at in range(len(near)):
+                if _may_meet(_box(boxes, facet), to_sun, widening, _box(walls, near[at])):
+                    members.append(np.int32(len(lengths) + near[at]))
+                    lengths[facet] += 1
+    return np.array(members)
+
+
+@compiled
+def _append(lengths: Integers, members: NDArray[np.int32], ends: Integers, joined: NDArray[np.int32]) -> None:
+    """Copy each facet's list to where its joined list ends so far."""
+    taken = 0
+    for facet in range(len(lengths)):
+        for _ in range(lengths[facet]):
+            joined[ends[facet]] = members[taken]
+            ends[facet], taken = ends[facet] + 1, taken + 1
