@@ -31,7 +31,8 @@ log = logging.getLogger(__name__)
 
 _THREADS_BYTES = 2**32
 """Each thread holds a plan of its own, so a huge field gets only as many as fit in about this much memory."""
-_BYTES_A_FACET = 600
+_BYTES_A_FACET = 5000
+"""As in `surround` with the sun on the horizon, when the occluder lists are longest."""
 _BYTES_A_TALLY_PLACE = 120
 
 
