@@ -40,8 +40,10 @@ void define_rounding() {
     const std::string opcode = std::string("cvt.r") + MODE + (FTZ ? "i.ftz" : "i");
     define<FTZ>(opcode + suffix<Float>() + suffix<Float>(), [](Float a) { return whole<MODE>(a); });
     const auto to = [&]<class Integer>(Integer) {
-        define_scalar<FTZ>(opcode + suffix<Integer>() + suffix<Float>(),
-                           [](Float a) { return clamped<Integer>(whole<MODE>(a)); });
+        const std::string name = opcode + suffix<Integer>() + suffix<Float>();
+        const auto convert = [](Float a) { return clamped<Integer>(whole<MODE>(a)); };
+        if constexpr (std::is_same_v<Integer, s32>) define<FTZ>(name, convert);
+        else define_scalar<FTZ>(name, convert);
     };
     (to(Integers()), ...);
 }

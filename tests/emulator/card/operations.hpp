@@ -39,6 +39,7 @@ inline T flushed(T value) {
 }
 
 inline void write_active(const Warp& warp, u32* __restrict destination, const u32* __restrict values) {
+#pragma GCC unroll 4
     for (int lane = 0; lane < LANES; ++lane)
         destination[lane] = (values[lane] & warp.enabled[lane]) | (destination[lane] & ~warp.enabled[lane]);
 }
@@ -74,8 +75,11 @@ struct Lanewise<FLUSHES, Function, Result (Function::*)(Sources...) const> {
     [[gnu::flatten]] static void execute_all_lanes(Warp& warp, const Instruction& instruction) {
         Register results;
         [&]<std::size_t... I>(std::index_sequence<I...>) {
-            for (int lane = 0; lane < LANES; ++lane)
-                set(results, lane, of(get<Sources>(warp.operand(instruction, I + 1), lane)...));
+            for (int lane = 0; lane < LANES; ++lane) {
+                const u64 bits = of(get<Sources>(warp.operand(instruction, I + 1), lane)...);
+                results.low[lane] = u32(bits);
+                if (sizeof(Result) == 8) results.high[lane] = u32(bits >> 32);
+            }
         }(std::index_sequence_for<Sources...>());
         write_active(warp, warp.operand(instruction, 0).low, results.low);
         if (sizeof(Result) == 8) write_active(warp, warp.operand(instruction, 0).high, results.high);
