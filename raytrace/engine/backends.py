@@ -20,7 +20,7 @@ from raytrace.engine.pool import Tick
 log = logging.getLogger(__name__)
 
 GPU_UNUSED = "The CPU traces, not the GPU."
-_IDLE_THREADS = "The GPU traces, so the number of threads has no effect on it. Use --backend cpu for threads."
+_IDLE_THREADS = "The GPU traces, so no rays are traced on the threads asked for. Use --backend cpu for that."
 
 
 class Backend(Protocol):

@@ -75,9 +75,12 @@ class Keeper:
         self._held.callback(self._saver.close)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
         self._release_signals()
         self._held.close()
+        if isinstance(error, DeviceError):
+            saved = f"{self.output} holds the work so far: go on with --resume, on the GPU or with --backend cpu."
+            raise type(error)(f"{error} {saved if self._has_checkpoint else 'Or use --backend cpu.'}") from error
 
     def earlier(self, load: Callable[[Path], _Found]) -> _Found | None:
         """What there is to resume."""
@@ -94,12 +97,10 @@ class Keeper:
             stopped_by = self._stopped_by or ""
         except UnsavedError:
             raise
-        except Exception as error:
+        except Exception:
             if self._signal is None:
                 if self._is_ticking and job.has_result():
                     self._save(job.result("error"))
-                if isinstance(error, DeviceError):
-                    raise type(error)(f"{error} {self._way_on(error)}".strip()) from error
                 raise
             stopped_by = "signal"  # It killed the workers too.
         finally:
@@ -110,11 +111,6 @@ class Keeper:
         if self._signal is not None:
             self._obey_signal()
         return result
-
-    def _way_on(self, error: DeviceError) -> str:
-        if self._has_checkpoint:
-            return f"{self.output} holds the work so far: go on with --resume, on the GPU or with --backend cpu."
-        return "" if "--backend cpu" in str(error) else "Or use --backend cpu."
 
     def _tick(self, job: Job[Any]) -> None:
         if threading.current_thread() is self._thread:

@@ -4,7 +4,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from copy import copy
 from dataclasses import dataclass
 from typing import Self
@@ -15,7 +15,6 @@ from raytrace.arrays import Integers
 from raytrace.engine.batches import FAST_GROWTH, Recorded, Span
 from raytrace.engine.cuda.card import STREAMS, Card, Stream
 from raytrace.engine.cuda.device import cupy_with_device, on_device
-from raytrace.engine.cuda.faults import DeviceError
 from raytrace.engine.cuda.source import kernel_source
 from raytrace.engine.plan import Plan
 from raytrace.engine.pool import TICK_SECONDS, Tick, no_tick
@@ -59,9 +58,9 @@ class CudaBackend:
         return self.trace_recording(first_ray, rays, 0).tally
 
     def trace_recording(self, first_ray: int, rays: int, room: int) -> Recorded:
-        with closing(self._in_order([Span(first_ray, rays)], room, no_tick)) as batches:
-            _, batch = next(batches)
-            return batch._replace(tally=batch.tally.copy())
+        batches = self._in_order([Span(first_ray, rays)], room, no_tick)
+        (only,) = (batch._replace(tally=batch.tally.copy()) for _, batch in batches)
+        return only
 
     def trace_all(self, spans: Iterable[Span], tick: Tick) -> Generator[tuple[Span, Integers], None, None]:
         with closing(self._in_order(spans, 0, tick)) as batches:
@@ -75,14 +74,12 @@ class CudaBackend:
             for card in self._cards:
                 card.load(self._plan)
             yield from self._pipeline(spans, room, tick)
+        except BaseException:  # A fault, a signal, or a caller that has enough.
+            for stream in self._streams:
+                stream.abandon()
+            raise
         finally:
-            try:
-                for stream in self._streams:
-                    with suppress(DeviceError):  # A card that has failed writes no more.
-                        if stream.is_busy:
-                            stream.abandon()
-            finally:
-                self._turn.release()
+            self._turn.release()
 
     def _pipeline(self, spans: Iterable[Span], room: int, tick: Tick) -> Generator[tuple[Span, Recorded], None, None]:
         """Each batch goes to whichever stream is free, and is given in its turn."""

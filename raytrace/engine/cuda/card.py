@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from raytrace.arrays import Integers
 from raytrace.engine.batches import Recorded, Span
 from raytrace.engine.cuda.device import on_device
-from raytrace.engine.cuda.faults import compiling, explained
+from raytrace.engine.cuda.faults import DeviceError, compiling, explained
 from raytrace.engine.cuda.source import NVRTC_OPTIONS
 from raytrace.engine.layout import BLOCK_THREADS, PACKET_RAYS, SAVED
 from raytrace.engine.plan import Plan
@@ -28,6 +28,8 @@ _REPLICA_BYTES = 2**21
 _NOT_READY = 600
 """cudaErrorNotReady."""
 _NO_RAYS = np.zeros(0, SAVED)
+_FAILED_QUEUES: list[object] = []
+"""Kept to the end. CuPy would print a traceback on trying to destroy a failed card's stream."""
 
 
 class Card:
@@ -125,9 +127,12 @@ class Stream:
     def abandon(self) -> None:
         """Wait for the launch under way, or it could write to memory that has since been given to another run."""
         card, self.is_busy = self._card, False
-        with card.explained("tracing"), on_device(card.cupy, card.number):
-            self._clear(self._replicas)
-            self._queue.synchronize()
+        try:
+            with card.explained("tracing"), on_device(card.cupy, card.number):
+                self._clear(self._replicas)
+                self._queue.synchronize()
+        except DeviceError:
+            _FAILED_QUEUES.append(self._queue)
 
     def _launch(self) -> None:
         """As much of the batch as should take LAUNCH_SECONDS, and after its last part, the fetch."""

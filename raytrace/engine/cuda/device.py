@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from raytrace.engine.cuda.faults import INSTALL, NoDeviceError, cuda_name, remedy_for
+from raytrace.engine.cuda.faults import INSTALL, DriverError, NoDeviceError, cuda_name, remedy_for
 
 _SMI_SECONDS = 20
 
@@ -20,20 +20,16 @@ def cupy_with_device() -> Any:
         if isinstance(error, ModuleNotFoundError) and error.name == "cupy":
             raise NoDeviceError(f"CuPy is not installed. {INSTALL}") from None
         raise NoDeviceError(f"CuPy is installed but does not load. Uninstall it. {INSTALL}") from error
-    remedy = "Check the NVIDIA driver with nvidia-smi."
     try:
         if cupy.cuda.runtime.getDeviceCount() > 0:
             return cupy
         reason = "none is visible"
     except RuntimeError as error:
-        reason = cuda_name(error)[:200]
-        if _has_driver(cupy):  # CUDA calls a missing driver insufficient too.
-            remedy = remedy_for(error, remedy)
-    if (
-        reason in ("none is visible", "cudaErrorNoDevice")
-        and (visible := os.getenv("CUDA_VISIBLE_DEVICES")) is not None
-    ):
-        remedy = f"CUDA_VISIBLE_DEVICES is {visible!r}. Unset it."
+        reason = cuda_name(error)
+        if _has_driver(cupy) and (remedy := remedy_for(error, "")):  # CUDA calls a missing driver too old as well.
+            raise DriverError(f"CUDA does not start ({reason}). {remedy}") from None
+    visible = os.getenv("CUDA_VISIBLE_DEVICES")
+    remedy = "Check the driver with nvidia-smi." if visible is None else f"Unset CUDA_VISIBLE_DEVICES, now {visible!r}."
     raise NoDeviceError(f"CUDA finds no device ({reason}). {remedy}")
 
 
@@ -58,13 +54,12 @@ def nvidia_smi(*arguments: str) -> str | None:
 def why_out_of_reach(error: NoDeviceError) -> str | None:
     """The cause and the remedy, on a machine that has an NVIDIA card or driver. None on any other."""
     listing = nvidia_smi("-L")
-    if listing and re.search(r"^GPU \d", listing, re.MULTILINE):
+    if isinstance(error, DriverError) or re.search(r"^GPU \d", listing or "", re.MULTILINE):
         return str(error)
     if listing and "No devices" not in listing:
         said = listing.splitlines()[0].partition(". ")[0].rstrip(".")
         return f"The NVIDIA driver does not work ({said}). Reboot, or install the driver again."
-    is_cuda_broken = "finds no device" in str(error) and not re.search("NoDevice|none is|nvidia-smi", str(error))
-    return str(error) if is_cuda_broken else None
+    return None
 
 
 @contextmanager

@@ -40,6 +40,10 @@ class NoDeviceError(DeviceError):
     """There is no GPU to try."""
 
 
+class DriverError(NoDeviceError):
+    """There is an NVIDIA driver, but CUDA cannot start on it."""
+
+
 def remedy_for(error: Exception, otherwise: str) -> str:
     return next((remedy for name, remedy in _REMEDIES.items() if _is_named(error, name)), otherwise)
 
