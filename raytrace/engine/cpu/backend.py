@@ -7,9 +7,10 @@ from collections.abc import Callable, Generator, Iterable
 from copy import copy
 from itertools import chain, islice
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from raytrace.arrays import Integers
 from raytrace.caching import imported_when_used, kept_on_disk
@@ -58,7 +59,12 @@ class _Workbench(threading.local):
 
     def __init__(self, tables: Tables, is_walked: bool) -> None:
         self.memory = tuple(map(scratch, (PACKET, WALKER) if is_walked else (PACKET, WAITING, HITS)))
-        self.tables = tuple(table.copy() if table.nbytes < _CACHEABLE_BYTES else table for table in tables)
+        self.tables = tuple(_copied(table) if table.nbytes < _CACHEABLE_BYTES else table for table in tables)
+
+
+def _copied(table: NDArray[Any]) -> NDArray[Any]:
+    """As bytes. NumPy would copy records field by field, ten times as slowly."""
+    return table.view(np.uint8).copy().view(table.dtype)
 
 
 class CpuBackend:
