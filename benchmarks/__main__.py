@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import growth, kernel, longrun, noise, scaling, startup, throughput
+from benchmarks import feeding, growth, kernel, longrun, noise, scaling, startup, throughput
 from raytrace.engine.cpu.backend import usable_cores
 
 
@@ -21,6 +21,7 @@ def main() -> None:
         "growth": growth.report,
         "noise": noise.report,
         "startup": startup.report,
+        "feeding": feeding.report,
         "kernel": kernel.report,
     }
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(parts)}; by default all")
