@@ -75,10 +75,8 @@ def test_scheduler_flag_joins_it_and_a_workers_refusal_comes_back_as_one_line(cl
 
 
 def test_cuda_on_workers_without_it_is_refused(client, cli):
-    if any(client.run(lambda: __import__("importlib.util").util.find_spec("cupy") is not None).values()):
-        pytest.skip("the workers have CuPy")
     status, _, err = cli("run", "beam", "--backend", "cuda", "--scheduler", client.scheduler.address)
-    assert (status, err.count("\n")) == (2, 1) and "CuPy is not installed" in err
+    assert (status, err.count("\n")) == (2, 1) and "A worker cannot trace on CUDA" in err
 
 
 def test_absent_scheduler_is_explained(cli, monkeypatch):

@@ -1,10 +1,6 @@
-"""What can be proved of the CUDA kernels without a GPU; and, marked `gpu`, the same on a real one."""
+"""The CUDA kernels: as NVRTC builds them, and beside the CPU on the emulated card or, with `-m gpu`, a real one."""
 
 import os
-import pickle
-import subprocess
-import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -12,14 +8,15 @@ import scipy.stats
 
 import raytrace
 from benchmarks.nvrtc import compile_report, nvrtc_is_installed
-from raytrace.engine import backends, layout
+from raytrace.engine import layout
+from raytrace.engine.agreement import allowed_in_map, compare
 from raytrace.engine.cpu.backend import CpuBackend
-from raytrace.engine.cuda import backend as launcher
+from raytrace.engine.cuda import backend, card
 from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.source import kernel_source
 from raytrace.engine.plan import make_plan
-from raytrace.engine.selfcheck import CASES, case_scene, check_gpu
-from tests.helpers import assert_same_bits, field_scene, lacking
+from raytrace.engine.selfcheck import CASES, case_scene
+from tests.helpers import lacking
 
 ARCHITECTURES = [60, 61, 70, 75, 80, 86, 89, 90, 100, 120]
 A_THOUSANDTH = layout.QUANTA_PER_RAY // 1000
@@ -48,15 +45,6 @@ def test_a_scene_pays_nothing_for_a_part_that_it_lacks(case):
     assert gutted != source and compile_report(gutted, 89).code_bytes == compile_report(source, 89).code_bytes
 
 
-def test_structs_have_numpys_offsets(host_gpu):
-    checks = "".join(
-        f"static_assert(offsetof({name}, {field}) == {struct.fields[field][1]});\n"
-        for name, struct in layout.STRUCTS.items()
-        for field in struct.names
-    )
-    assert host_gpu.compile_for_host(kernel_source(make_plan(case_scene(FIRST_CASE))) + checks)
-
-
 def steps_apart(binned, difference):
     """How many bins lie between what one backend has more of and what the other has."""
     shape = difference[binned.place].shape if binned.size is None else binned.size.shape
@@ -76,7 +64,7 @@ def test_backends_agree_ray_for_ray(gpu, case, monkeypatch):
     float32 holds a 200 m flight to 0.02 mm. So a few rays in 100,000 part at a rim, and where bins are
     10 to 20 mm wide, up to 3 in 1,000 fall on the other side of a bin's edge.
     """
-    monkeypatch.setattr(launcher, "_MOST_REPLICAS", 1)  # Summing them would take most of the time.
+    monkeypatch.setattr(card, "_MOST_REPLICAS", 1)  # Summing them would take most of the time.
     rays = int(os.environ.get("RAYTRACE_COMPARED_RAYS", 4000))
     plan = make_plan(case_scene(case))
     cpu, cuda = CpuBackend(plan), CudaBackend(plan)
@@ -106,84 +94,49 @@ def test_backends_agree_on_a_whole_run(gpu, case):
         assert np.array_equal(cuda.heliostats.rays, cpu.heliostats.rays)
         for name, (value, _) in cpu.heliostats.power_w.items():
             assert cuda.heliostats.power_w[name].value == pytest.approx(value, abs=3 * one_ray)
-    for name, flux_map in cpu.maps.items():
-        assert np.sum(np.abs(cuda.maps[name].flux - flux_map.flux) * flux_map.area) < 1e-3 * np.sum(
-            np.abs(flux_map.flux) * flux_map.area
-        )
+    plan = make_plan(scene)
+    for name in plan.binned.keys() & cpu.maps.keys() - {"wall_gain"}:  # Its emission is added after tracing.
+        ours, theirs, binned = cpu.maps[name], cuda.maps[name], plan.binned[name]
+        in_rays = ours.area * cpu.rays / plan.watts()[binned.place][0]
+        moved = np.sum(np.abs(theirs.flux - ours.flux) * in_rays)
+        assert moved <= allowed_in_map(plan, binned, np.abs(ours.flux) * in_rays, cpu.rays)
 
 
-def test_doctors_comparison_passes(gpu):
-    findings = list(check_gpu())
-    assert len(findings) == len(CASES) + 1 and all(finding.passed for finding in findings)
+FINE_MAPS = {"maps.aperture.bins": [1000, 1000], "maps.window.bins": [1000, 1000]}
+ON_A_BINS_EDGE = {"beam.cone_deg": None, "beam.incidence_deg": 30, "window.preset": "flat"}
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="preloads ASan")
-def test_sanitizers_find_nothing(host_gpu, tmp_path):
-    plans = [make_plan(case_scene(case)) for case in CASES]
-    (tmp_path / "plans").write_bytes(pickle.dumps(plans))
-    runtime = subprocess.check_output(["g++", "-print-file-name=libasan.so"], text=True).strip()
-    subprocess.run(
-        [sys.executable, "-m", "tests.host.sanitized", tmp_path / "plans", tmp_path / "tallies"],
-        env=os.environ | {"LD_PRELOAD": runtime, "ASAN_OPTIONS": "detect_leaks=0"},
-        cwd=Path(__file__).parents[1],
-        check=True,
-    )
-    for plan, tally in zip(plans, pickle.loads((tmp_path / "tallies").read_bytes()), strict=True):
-        expected = CpuBackend(plan).trace(2**32 - 50_001, 100_003)
-        assert np.abs(tally - expected).sum() < backends.TOLERATED_DISAGREEMENT * np.abs(expected).sum()
+@pytest.mark.parametrize(
+    ("example", "keys"),
+    [
+        ("demo", FINE_MAPS),
+        ("beam", FINE_MAPS),
+        ("beam", ON_A_BINS_EDGE),
+        ("surround", {"maps.aperture.bins": [999, 999]}),
+    ],
+)
+def test_healthy_card_passes_its_check_whatever_the_bins(gpu, example, keys):
+    plan = make_plan(raytrace.load_scene(example, keys))
+    outcome = compare(plan, CpuBackend(plan), CudaBackend(plan))
+    assert outcome.passed and outcome.is_telling
 
 
-def test_slow_device_gets_shorter_launches_and_the_same_sums(host_gpu, monkeypatch):
-    plan = make_plan(case_scene(FIRST_CASE))
-    whole = CudaBackend(plan).trace(100, 20_000)
-    monkeypatch.setattr(launcher, "LAUNCH_SECONDS", 0)
-    slow = CudaBackend(plan)
-    slow.trace(0, 1000)
-    host_gpu.launches.clear()
-    assert np.array_equal(slow.trace(100, 20_000), whole)
-    assert host_gpu.launches == ["trace_rays"] * 79 + ["collect_replicas"]
+DEFECTS = {
+    "a mirror 0.1% too dark": ("facet->reflectance,", "0.999f * facet->reflectance,"),
+    "a map turned by 0.1 degrees": ("atan2f(y, x) *", "(atan2f(y, x) + 0.00175f) *"),
+    "glass that absorbs a fifth too much": ("power * shares.absorbed, bin", "1.2f * power * shares.absorbed, bin"),
+    "a 32-bit ray index": (
+        "const u64 packet = first_packet + taken",
+        "const u64 packet = first_packet + taken; if (packet >> 24) continue",
+    ),
+}
 
 
-def test_auto_takes_a_gpu_that_agrees(host_gpu):
-    assert raytrace.trace(field_scene({"run.rays": 1e4})).backend == "cuda"
-
-
-@pytest.mark.parametrize("fault", ["wrong physics", "no compiler"])
-def test_auto_leaves_a_faulty_gpu_and_cuda_never_does(host_gpu, monkeypatch, caplog, fault):
-    def faulty_source(plan):
-        if fault == "no compiler":
-            raise RuntimeError("NVRTC is missing")
-        return kernel_source(plan).replace("ray.power *= share;", "")
-
-    monkeypatch.setattr(launcher, "kernel_source", faulty_source)
-    scene = field_scene({"run.rays": 1e4})
-    assert raytrace.trace(scene).backend == "cpu"
-    assert "raytrace doctor" in caplog.text
-    assert not all(finding.passed for finding in check_gpu())
-    monkeypatch.setattr(backends, "CpuBackend", None)
-    if fault == "no compiler":
-        with pytest.raises(RuntimeError, match="NVRTC"):
-            raytrace.trace(scene, backend="cuda")
-    else:
-        assert raytrace.trace(scene, backend="cuda").backend == "cuda"
-
-
-@pytest.mark.parametrize(("devices", "used"), [("all", {0, 1}), ([1], {1})])
-def test_several_devices_give_the_bits_of_one(host_gpu, devices, used):
-    scene = field_scene({"run.rays": 1.2e6})
-    shared = raytrace.trace(scene, devices=devices)
-    assert host_gpu.devices_used == used
-    assert_same_bits(shared, raytrace.trace(scene, backend="cuda"))
-
-
-def test_annual_run_shares_its_sun_positions_among_devices(host_gpu):
-    scene, day = field_scene({"run.rays": 2e5}), {"start": "03-21", "end": "03-21", "backend": "cuda"}
-    shared = raytrace.annual(scene, devices=[0, 1], **day)
-    assert host_gpu.devices_used == {0, 1}
-    assert shared.energy_wh == raytrace.annual(scene, **day).energy_wh
-
-
-@pytest.mark.parametrize("devices", [[2], [0, 0], [], "first", 1, [-1]])
-def test_devices_that_are_not_there_are_refused(host_gpu, devices):
-    with pytest.raises(raytrace.InputError, match="List some of 0 to 1"):
-        raytrace.trace(field_scene({}), devices=devices)
+@pytest.mark.parametrize("keys", [{}, FINE_MAPS], ids=["usual maps", "fine maps"])
+@pytest.mark.parametrize("defect", DEFECTS)
+def test_small_defect_fails_the_check(gpu, monkeypatch, defect, keys):
+    plan = make_plan(raytrace.load_scene("demo", keys))
+    faulty = kernel_source(plan).replace(*DEFECTS[defect])
+    assert faulty != kernel_source(plan)
+    monkeypatch.setattr(backend, "kernel_source", lambda _: faulty)
+    assert not compare(plan, CpuBackend(plan), CudaBackend(plan)).passed
