@@ -248,6 +248,17 @@ def test_a_short_warp_has_only_its_own_lanes(run):
     )
 
 
+def test_threads_know_their_place_in_three_dimensions(cupy, machine):
+    source = """extern "C" __global__ void place(int* places) {
+        const int block = (blockIdx.z * gridDim.y + blockIdx.y) * gridDim.x + blockIdx.x;
+        const int place = ((block * blockDim.z + threadIdx.z) * blockDim.y + threadIdx.y) * blockDim.x + threadIdx.x;
+        atomicAdd(places + place, 1);
+    }"""
+    places = cupy.zeros(2 * 3 * 4 * 5 * 3 * 7, np.int32)
+    cupy.RawKernel(source, "place")((2, 3, 4), (5, 3, 7), (places,))
+    assert np.all(places.get() == 1)
+
+
 def test_a_vote_gathers_lanes_whose_branches_meet_only_at_the_exit(run):
     """An early return makes the exit the branch's post-dominator, so only the vote can bring the lanes together."""
     body = """

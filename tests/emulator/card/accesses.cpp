@@ -21,7 +21,8 @@ enum Access { READ, WRITE };
     instruction.last_region = found - warp.regions.begin();
 }
 
-inline u8* locate(const Warp& warp, const Instruction& instruction, u64 base, int lane, u64 size, Access access) {
+[[gnu::always_inline]] inline u8* locate(const Warp& warp, const Instruction& instruction, u64 base, int lane, u64 size,
+                                         Access access) {
     const u64 address = base + instruction.offset;
     if (address % size) fault(MISALIGNED_ADDRESS, "is misaligned", instruction, address, size);
     if (instruction.last_region >= warp.regions.size() || !warp.regions[instruction.last_region].holds(address, size))

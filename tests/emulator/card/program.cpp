@@ -5,27 +5,30 @@
 
 namespace {
 
-u32 lane_bit(const Thread& thread) { return 1u << thread.index % LANES; }
+using Specials = std::map<std::string, u32 (*)(const Thread&)>;
 
-const std::map<std::string, SpecialRegister> SPECIAL_REGISTERS = {
-    {"%tid.x", [](const Thread& t) { return t.index % t.block.x; }},
-    {"%tid.y", [](const Thread& t) { return t.index / t.block.x % t.block.y; }},
-    {"%tid.z", [](const Thread& t) { return t.index / t.block.x / t.block.y; }},
+const Specials OF_BLOCK = {
     {"%ntid.x", [](const Thread& t) { return t.block.x; }},
     {"%ntid.y", [](const Thread& t) { return t.block.y; }},
     {"%ntid.z", [](const Thread& t) { return t.block.z; }},
-    {"%ctaid.x", [](const Thread& t) { return u32(t.block_index % t.grid.x); }},
-    {"%ctaid.y", [](const Thread& t) { return u32(t.block_index / t.grid.x % t.grid.y); }},
-    {"%ctaid.z", [](const Thread& t) { return u32(t.block_index / t.grid.x / t.grid.y); }},
+    {"%ctaid.x", [](const Thread& t) { return t.in_grid.x; }},
+    {"%ctaid.y", [](const Thread& t) { return t.in_grid.y; }},
+    {"%ctaid.z", [](const Thread& t) { return t.in_grid.z; }},
     {"%nctaid.x", [](const Thread& t) { return t.grid.x; }},
     {"%nctaid.y", [](const Thread& t) { return t.grid.y; }},
     {"%nctaid.z", [](const Thread& t) { return t.grid.z; }},
-    {"%laneid", [](const Thread& t) { return t.index % LANES; }},
-    {"%lanemask_eq", [](const Thread& t) { return lane_bit(t); }},
-    {"%lanemask_lt", [](const Thread& t) { return lane_bit(t) - 1; }},
-    {"%lanemask_le", [](const Thread& t) { return 2 * lane_bit(t) - 1; }},
-    {"%lanemask_ge", [](const Thread& t) { return ~(lane_bit(t) - 1); }},
-    {"%lanemask_gt", [](const Thread& t) { return ~(2 * lane_bit(t) - 1); }},
+};
+
+const Specials OF_THREAD = {
+    {"%tid.x", [](const Thread& t) { return t.in_block.x; }},
+    {"%tid.y", [](const Thread& t) { return t.in_block.y; }},
+    {"%tid.z", [](const Thread& t) { return t.in_block.z; }},
+    {"%laneid", [](const Thread& t) { return t.lane; }},
+    {"%lanemask_eq", [](const Thread& t) { return 1u << t.lane; }},
+    {"%lanemask_lt", [](const Thread& t) { return (1u << t.lane) - 1; }},
+    {"%lanemask_le", [](const Thread& t) { return (2u << t.lane) - 1; }},
+    {"%lanemask_ge", [](const Thread& t) { return ~((1u << t.lane) - 1); }},
+    {"%lanemask_gt", [](const Thread& t) { return ~((2u << t.lane) - 1); }},
 };
 
 std::map<std::string, Operation> operations;
@@ -78,8 +81,9 @@ void read_into_kernel(const std::string& kind, std::istream& words, Kernel& kern
     } else if (kind == "special") {
         const int index = next<int>(words);
         const auto name = next<std::string>(words);
-        if (!SPECIAL_REGISTERS.contains(name)) throw Error{INVALID_PTX, "unknown operand " + name};
-        kernel.specials.emplace_back(index, SPECIAL_REGISTERS.at(name));
+        if (OF_BLOCK.contains(name)) kernel.specials_of_block.push_back({index, OF_BLOCK.at(name)});
+        else if (OF_THREAD.contains(name)) kernel.specials_of_thread.push_back({index, OF_THREAD.at(name)});
+        else throw Error{INVALID_PTX, "unknown operand " + name};
     } else if (kind == "block") {
         Block& block = kernel.blocks.emplace_back();
         words >> block.cost >> block.join >> block.member_mask >> block.starts_with_barrier >> block.selector;

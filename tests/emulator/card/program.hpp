@@ -97,14 +97,18 @@ struct Variable {
 struct Dimensions {
     u32 x, y, z;
     u64 count() const { return u64(x) * y * z; }
+    Dimensions place_of(u64 index) const { return {u32(index % x), u32(index / x % y), u32(index / x / y)}; }
 };
 
 struct Thread {
-    Dimensions grid, block;
-    u64 block_index;
-    u32 index;
+    Dimensions grid, block, in_grid, in_block;
+    u32 lane;
 };
-using SpecialRegister = u32 (*)(const Thread&);
+
+struct SpecialRegister {
+    int index;
+    u32 (*value_for)(const Thread&);
+};
 
 struct Kernel {
     std::string name;
@@ -112,7 +116,7 @@ struct Kernel {
     std::vector<Variable> parameters, variables;
     std::vector<Block> blocks;
     std::vector<Register> registers;  // Warps take turns with them, so that constants are filled in only once.
-    std::vector<std::pair<int, SpecialRegister>> specials;
+    std::vector<SpecialRegister> specials_of_block, specials_of_thread;
 };
 
 struct Program {

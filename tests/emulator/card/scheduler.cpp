@@ -160,13 +160,19 @@ void run_kernel(Kernel& kernel, Launch& launch, std::vector<Region> regions, Wor
     Warp warp{kernel.registers.data(), regions, work};
     Scheduler scheduler(kernel, warp);
     const u32 threads = launch.block.count();
+    std::vector<Thread> block_threads;
+    for (u32 index = 0; index < threads + LANES - 1; ++index)
+        block_threads.push_back({launch.grid, launch.block, {}, launch.block.place_of(index), index % LANES});
     for (u64 block = 0; block < launch.grid.count(); ++block) {
         spoil(Space::SHARED);
+        for (const auto& [index, value_for] : kernel.specials_of_block)
+            std::ranges::fill(kernel.registers[index].low,
+                              value_for({launch.grid, launch.block, launch.grid.place_of(block)}));
         for (u32 first = 0; first < threads; first += LANES) {
             spoil(Space::LOCAL);
-            for (const auto& [index, value_of] : kernel.specials)
+            for (const auto& [index, value_for] : kernel.specials_of_thread)
                 for (u32 lane = 0; lane < LANES; ++lane)
-                    kernel.registers[index].low[lane] = value_of({launch.grid, launch.block, block, first + lane});
+                    kernel.registers[index].low[lane] = value_for(block_threads[first + lane]);
             scheduler.run(threads - first >= LANES ? ~0u : (1u << (threads - first)) - 1);
         }
     }

@@ -66,7 +66,8 @@ void copy(u64 destination, u64 source, u64 size, int kind, Stream& stream, bool 
         from = {staged->data(), false, staged};
     }
     enqueue(stream, [=] { std::memmove(to.bytes, from.bytes, size); });
-    const bool may_return_early = is_async ? to.storage != nullptr : to.is_on_device && (is_staged || from.is_on_device);
+    const bool is_pageable = !to.storage;
+    const bool may_return_early = is_async ? !is_pageable : to.is_on_device && (is_staged || from.is_on_device);
     if (!may_return_early) wait_for(stream.end());
 }
 

@@ -89,7 +89,7 @@ void wait_for(Position position) {
 
 void wait_for(Device& device) {
     // The newest first: nothing orders them, so a launcher must not count on the order in which it filled them.
-    for (int index = int(device.streams.size()) - 1; index >= 0; --index) wait_for(device.streams[index]->end());
+    for (const auto& stream : std::vector(device.streams.rbegin(), device.streams.rend())) wait_for(stream->end());
 }
 
 extern "C" {
@@ -101,6 +101,9 @@ int cudaDeviceSynchronize() {
 int cudaStreamCreateWithFlags(u64* handle, unsigned flags) {
     return call([&] {
         Device& device = current_device();
+        const auto is_finished = [](const auto& stream) { return stream.use_count() == 1 && stream->tasks.empty(); };
+        device.streams.erase(std::remove_if(device.streams.begin() + 1, device.streams.end(), is_finished),
+                             device.streams.end());
         device.streams.push_back(std::make_shared<Stream>(device, !(flags & STREAM_NON_BLOCKING)));
         machine().streams[*handle = new_handle()] = device.streams.back();
     });
