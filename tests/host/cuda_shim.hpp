@@ -1,51 +1,32 @@
 // Enough of CUDA for a host compiler to run kernels/, one thread after another.
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
-#include <type_traits>
-#include <utility>
+//
+// It keeps to the compiler's built-in functions: reading <cmath> would take longer than compiling a kernel.
+#include <stddef.h>
 
 #define __device__
 #define __global__
 #define __launch_bounds__(threads, blocks)
 
-using std::min;
-
 static struct { unsigned x; } blockIdx, blockDim, gridDim, threadIdx;
+
+extern "C" {
+float fabsf(float), sqrtf(float), floorf(float), ceilf(float), truncf(float), rintf(float), nearbyintf(float);
+float expf(float), exp2f(float), expm1f(float), logf(float), log2f(float), log1pf(float), cbrtf(float);
+float sinf(float), cosf(float), tanf(float), asinf(float), acosf(float), atanf(float), atan2f(float, float);
+float fminf(float, float), fmaxf(float, float), copysignf(float, float), powf(float, float), hypotf(float, float);
+float fmaf(float, float, float);
+}
+
+template <class T> T min(T a, T b) { return b < a ? b : a; }
+template <class T> T max(T a, T b) { return a < b ? b : a; }
 
 inline float rsqrtf(float x) { return 1.0f / sqrtf(x); }
 inline int __float2int_rn(float x) { return int(nearbyintf(x)); }  // UBSan sees an overflow in the cast
 inline long long __float2ll_rn(float x) { return (long long)nearbyintf(x); }
-inline auto atomicAdd(unsigned long long* sum, unsigned long long amount) { return std::exchange(*sum, *sum + amount); }
+inline auto atomicAdd(unsigned long long* sum, unsigned long long amount) { return (*sum += amount) - amount; }
 
 inline void sincospif(float x, float* sine, float* cosine) {
-    *sine = float(std::sin(M_PI * x));
-    *cosine = float(std::cos(M_PI * x));
+    constexpr double PI = 3.141592653589793;
+    *sine = float(__builtin_sin(PI * x));
+    *cosine = float(__builtin_cos(PI * x));
 }
-
-// Like the driver, take each argument from its address, whatever the caller thought its type was.
-template <typename... Parameters, std::size_t... I>
-void run_grid(void (*kernel)(Parameters...), void** arguments, std::index_sequence<I...>) {
-    for (blockIdx.x = 0; blockIdx.x < gridDim.x; ++blockIdx.x)
-        for (threadIdx.x = 0; threadIdx.x < blockDim.x; ++threadIdx.x)
-            kernel(*static_cast<Parameters*>(arguments[I])...);
-}
-
-template <typename... Parameters>
-void launch(void (*kernel)(Parameters...), unsigned blocks, unsigned threads, void** arguments) {
-    gridDim.x = blocks, blockDim.x = threads;
-    run_grid(kernel, arguments, std::index_sequence_for<Parameters...>());
-}
-
-// The size of each parameter, with 0 for a pointer, and then -1.
-template <typename... Parameters>
-const int* signature(void (*)(Parameters...)) {
-    static const int sizes[] = {(std::is_pointer_v<Parameters> ? 0 : int(sizeof(Parameters)))..., -1};
-    return sizes;
-}
-
-#define EXPORT(kernel)                                                                     \
-    extern "C" const int* signature_of_##kernel() { return signature(kernel); }            \
-    extern "C" void launch_##kernel(unsigned blocks, unsigned threads, void** arguments) { \
-        launch(kernel, blocks, threads, arguments);                                        \
-    }

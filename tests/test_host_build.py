@@ -1,0 +1,63 @@
+"""The CUDA source compiled by g++, which can check what NVRTC's PTX no longer shows."""
+
+import dataclasses
+import os
+import shutil
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+from raytrace.engine import layout
+from raytrace.engine.cpu.backend import CpuBackend
+from raytrace.engine.cuda.source import kernel_source
+from raytrace.engine.plan import make_plan
+from raytrace.engine.selfcheck import CASES, case_scene
+from tests.helpers import lacking
+from tests.host.build import compiler_errors, trace_sanitized
+
+ACROSS_32_BITS = 2**32 - 50_001, 100_003
+"""The first ray and the count. Neither end is a packet's, and the index outgrows 32 bits on the way."""
+
+needs_sanitizers = pytest.mark.skipif(sys.platform != "linux", reason="needs g++'s sanitizers")
+
+
+@pytest.fixture(autouse=True, scope="module")
+def compiler():
+    if not shutil.which("g++"):
+        lacking("g++ is needed to run the CUDA source on the host")
+
+
+@pytest.fixture(scope="module")
+def traced():
+    """Each case's plan and its tally to come. They are built and run in the background, side by side."""
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        plans = ((case, make_plan(case_scene(case))) for case in CASES)
+        yield {case: (plan, pool.submit(trace_sanitized, plan, *ACROSS_32_BITS)) for case, plan in plans}
+        pool.shutdown(cancel_futures=True)
+
+
+def test_structs_have_numpys_offsets():
+    checks = "".join(
+        f"static_assert(offsetof({name}, {field}) == {struct.fields[field][1]});\n"
+        for name, struct in layout.STRUCTS.items()
+        for field in struct.names
+    )
+    assert compiler_errors(kernel_source(make_plan(case_scene(next(iter(CASES))))) + checks) == ""
+
+
+@needs_sanitizers
+@pytest.mark.parametrize("case", CASES)
+def test_sanitizers_find_nothing(traced, case):
+    plan, tally = traced[case]
+    expected = CpuBackend(plan).trace(*ACROSS_32_BITS)
+    assert np.abs(tally.result() - expected).sum() < 2e-3 * np.abs(expected).sum()
+
+
+@needs_sanitizers
+def test_sanitizers_find_a_table_that_is_one_entry_short():
+    plan = make_plan(case_scene(next(iter(CASES))))
+    short = dataclasses.replace(plan, tables=plan.tables._replace(slots=plan.tables.slots[:-1]))
+    with pytest.raises(RuntimeError, match="heap-buffer-overflow"):
+        trace_sanitized(short, *ACROSS_32_BITS)
