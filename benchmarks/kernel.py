@@ -1,22 +1,33 @@
-"""The demo's CUDA kernel as NVIDIA's compiler reports it, and its work for each ray. Nothing here needs a GPU."""
+"""The demo's CUDA kernel as NVIDIA's compiler reports it, and four scenes' work for each ray. No GPU is needed."""
 
+import multiprocessing
 import re
-
-import numpy as np
+from concurrent.futures import ProcessPoolExecutor
 
 import raytrace
 from benchmarks.nvrtc import compile_report, nvrtc_is_installed
 from benchmarks.racing import print_table
-from raytrace.engine.cpu.backend import CpuBackend
+from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.source import kernel_source
-from raytrace.engine.layout import PACKET_RAYS, Entry
 from raytrace.engine.plan import make_plan
+from tests import emulator
 
-_SAMPLED_RAYS = 4000
+_SCENES: dict[str, tuple[str, dict[str, object]]] = {
+    "surround": ("surround", {}),
+    "demo": ("demo", {}),
+    "solid window": ("demo", {"window.model": "solid"}),
+    "particles": ("particles", {}),
+}
+_RAYS = 2**18
 _BYTES_AN_INSTRUCTION = 16
 
 
 def report() -> None:
+    _report_compiled()
+    _report_work()
+
+
+def _report_compiled() -> None:
     if not nvrtc_is_installed():
         print("Left out: it needs NVRTC, from the bench extra.")
         return
@@ -35,7 +46,34 @@ def report() -> None:
             for sm, each in reports.items()
         ),
     )
-    backend = CpuBackend(plan)
-    singles = (backend.trace(packet * PACKET_RAYS, 1) for packet in range(_SAMPLED_RAYS))
-    touched = np.mean([np.count_nonzero(tally[len(Entry) : plan.ledgers_start]) for tally in singles])
-    print(f"\nA ray adds to {touched:.2f} bins, each by one atomic on a GPU.")
+
+
+def _report_work() -> None:
+    """Instructions are PTX's. A warp issues each once for all its lanes, so idle lanes show in the first count."""
+    if reason := emulator.why_unavailable():
+        print(f"The work for each ray is left out: {reason}.")
+        return
+    # Another process, since this one's CuPy may be for a real card.
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        works = list(pool.map(_emulated_work, _SCENES))
+    print(f"\nOn the emulated card, over {_RAYS:,} rays:\n")
+    print_table(
+        ["scene", "lanes active", "warp instructions a ray", "lane instructions a ray", "atomics a ray"],
+        (
+            [
+                name,
+                f"{work.lanes_active:.0%}",
+                f"{work.warp_instructions / _RAYS:.1f}",
+                f"{work.lane_instructions / _RAYS:.0f}",
+                f"{work.atomics / _RAYS:.2f}",
+            ]
+            for name, work in zip(_SCENES, works, strict=True)
+        ),
+    )
+
+
+def _emulated_work(name: str) -> emulator.Work:
+    plan = make_plan(raytrace.load_scene(*_SCENES[name]))
+    with emulator.machine() as machine:
+        CudaBackend(plan).trace(0, _RAYS)
+    return machine.counters.tracing
