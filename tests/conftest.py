@@ -97,10 +97,12 @@ def cli(tmp_path, monkeypatch, capsys):
 
 @pytest.fixture(params=["emulated", pytest.param("real", marks=pytest.mark.gpu)])
 def gpu(request, no_passes):
+    """A healthy card. With no pool, each array has an allocation of its own, whose bounds the emulator checks."""
     if request.param == "emulated":
         request.getfixturevalue("plug_in")()
-        return
     try:
-        cupy_with_device()
+        cupy = cupy_with_device()
     except NoDeviceError as error:
         pytest.skip(str(error))
+    with cupy.cuda.using_allocator(None):
+        yield

@@ -10,7 +10,7 @@ import sys
 import numpy as np
 import pytest
 
-from raytrace.engine.backends import TOLERATED_DISAGREEMENT
+from raytrace.engine.agreement import agreement_of
 from raytrace.engine.cpu import elementary
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cpu.compiler import kernel
@@ -66,8 +66,7 @@ def test_compiled_afresh_for_avx2_every_stage_is_packed_float32_and_gives_the_sa
     )
     tallies, assembly = pickle.loads(printed)
     for plan, tally in zip(plans, tallies, strict=True):
-        expected = CpuBackend(plan).trace(77, 100_003)
-        assert np.abs(tally - expected).sum() < TOLERATED_DISAGREEMENT * expected.sum()
+        assert agreement_of(plan, CpuBackend(plan).trace(77, 100_003), tally, 100_003).passed
     assert not re.findall(r"(mul|add|div|fmadd\d+)[sp]d\b", assembly)
     for name in ARITHMETIC_STAGES.split():
         body = re.search(rf"^_ZN\w+?{len(name)}{name}B\w+:$(.*?)^\.Lfunc_end", assembly, re.M | re.S)[1]

@@ -10,6 +10,7 @@ import raytrace
 from benchmarks.nvrtc import compile_report, nvrtc_is_installed
 from raytrace.engine import layout
 from raytrace.engine.agreement import allowed_in_map, compare
+from raytrace.engine.batches import deal
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda import backend, card
 from raytrace.engine.cuda.backend import CudaBackend
@@ -20,6 +21,7 @@ from tests.helpers import lacking
 
 ARCHITECTURES = [60, 61, 70, 75, 80, 86, 89, 90, 100, 120]
 A_THOUSANDTH = layout.QUANTA_PER_RAY // 1000
+GROUP = 10
 FIRST_CASE = next(iter(CASES))
 
 
@@ -45,6 +47,13 @@ def test_a_scene_pays_nothing_for_a_part_that_it_lacks(case):
     assert gutted != source and compile_report(gutted, 89).code_bytes == compile_report(source, 89).code_bytes
 
 
+def deal_by_packet(seed, first_ray, rays):
+    """So that a ray starts on the same facet whatever batch it is traced in."""
+    batch = deal(seed, first_ray, rays)
+    batch["deal_start"], batch["deal_step"] = 0, 0x9E3779B97F4A7C15
+    return batch
+
+
 def steps_apart(binned, difference):
     """How many bins lie between what one backend has more of and what the other has."""
     shape = difference[binned.place].shape if binned.size is None else binned.size.shape
@@ -59,17 +68,21 @@ def steps_apart(binned, difference):
 
 @pytest.mark.parametrize("case", CASES)
 def test_backends_agree_ray_for_ray(gpu, case, monkeypatch):
-    """Each ray is traced alone. It has parted if its ledger differs, or a deposit lies over one bin away.
+    """Rays are traced in tens, and alone where those differ.
 
+    A ray has parted if its ledger differs, or a deposit lies over one bin away.
     float32 holds a 200 m flight to 0.02 mm. So a few rays in 100,000 part at a rim, and where bins are
     10 to 20 mm wide, up to 3 in 1,000 fall on the other side of a bin's edge.
     """
     monkeypatch.setattr(card, "_MOST_REPLICAS", 1)  # Summing them would take most of the time.
+    monkeypatch.setattr("raytrace.engine.plan.deal", deal_by_packet)
     rays = int(os.environ.get("RAYTRACE_COMPARED_RAYS", 4000))
     plan = make_plan(case_scene(case))
     cpu, cuda = CpuBackend(plan), CudaBackend(plan)
     parted = in_next_bin = 0
-    for ray in np.random.default_rng(7).integers(0, 2**40, rays).tolist():
+    starts = np.random.default_rng(7).integers(0, 2**40, rays // GROUP).tolist()
+    suspect = [at for at in starts if np.abs(cpu.trace(at, GROUP) - cuda.trace(at, GROUP)).max() > A_THOUSANDTH]
+    for ray in (start + step for start in suspect for step in range(GROUP)):
         difference = cpu.trace(ray, 1) - cuda.trace(ray, 1)
         if np.abs(difference).max() > A_THOUSANDTH:
             same_fate = np.abs(difference[list(plan.all_entries.values())]).max() < A_THOUSANDTH

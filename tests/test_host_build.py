@@ -6,10 +6,10 @@ import shutil
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
 import pytest
 
 from raytrace.engine import layout
+from raytrace.engine.agreement import agreement_of
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.source import kernel_source
 from raytrace.engine.plan import make_plan
@@ -52,7 +52,7 @@ def test_structs_have_numpys_offsets():
 def test_sanitizers_find_nothing(traced, case):
     plan, tally = traced[case]
     expected = CpuBackend(plan).trace(*ACROSS_32_BITS)
-    assert np.abs(tally.result() - expected).sum() < 2e-3 * np.abs(expected).sum()
+    assert agreement_of(plan, expected, tally.result(), ACROSS_32_BITS[1]).passed
 
 
 @needs_sanitizers
