@@ -70,9 +70,10 @@ def test_broken_driver_is_mentioned_even_without_cupy(nvidia_smi, without_cupy, 
 FAULTS = {
     "a mismatched driver": ([Card()], {"init_error": 803}, "Reboot"),
     "an old driver": ([Card()], {"init_error": 35, "driver_version": 11040}, "driver 525 or later"),
+    "no driver's library": ([Card()], {"init_error": 35, "driver_version": 0}, "libcuda"),
     "a held card": ([Card(is_held=True)], {}, "Another program holds it"),
-    "a full card": ([Card(memory_bytes=2**20)], {}, "too little free memory, of which this scene needs"),
-    "a card too old to compile for": ([Card(compute_capability=35)], {}, "cannot build for the card"),
+    "a full card": ([Card(memory_bytes=2**20)], {}, "too little free memory for the"),
+    "a card too old to compile for": ([Card(compute_capability=35)], {}, "older cards are not supported"),
     "a fault at the first launch": ([Card(fail_at_launch=1, fail_with=700)], {}, "cudaErrorIllegalAddress"),
 }
 
@@ -123,6 +124,17 @@ def test_pass_is_remembered_for_that_card_and_kernel(plug_in, monkeypatch, caplo
     plug_in(driver_version=13010)
     raytrace.trace(scene)
     assert caplog.text.count("Checking GPU") == 4
+
+
+def test_auto_leaves_a_card_that_has_died_since_its_pass(plug_in):
+    plug_in()
+    assert raytrace.trace(field_scene({"run.rays": 1e4})).backend == "cuda"
+    plug_in(Card(fail_at_launch=1))
+    assert raytrace.trace(field_scene({"run.rays": 1e4})).backend == "cpu"
+
+
+def test_local_workers_and_named_cards_are_refused_together(cli):
+    assert "Leave out --workers" in cli(*SMALL, "--workers", 2, "--devices", 1)[2]
 
 
 def test_scene_in_which_no_light_enters_earns_no_pass(plug_in, no_passes):

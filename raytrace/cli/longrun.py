@@ -55,6 +55,8 @@ def running(
 ) -> Iterator["Options"]:
     """The flags as keywords, with any cluster open meanwhile."""
     max_time_s = None if max_time is None else _seconds(max_time)
+    if workers is not None and devices is not None:
+        raise InputError("--devices shares the work among GPUs by itself. Leave out --workers.")
     with _client(workers, scheduler, threads) as client:
         yield {
             "output": output,

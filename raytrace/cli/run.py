@@ -109,9 +109,8 @@ def _table(result: "Result") -> str:
     ]
     if result.rays:
         rate = result.rays / result.trace_seconds / 1e6
-        lines.append(
-            f"{result.rays:,} rays in {result.trace_seconds:.2f} s on {result.backend}: {rate:.1f} million a second"
-        )
+        speed = f"{rate:,.{1 if rate >= 1 else 3}f} million a second"
+        lines.append(f"{result.rays:,} rays in {result.trace_seconds:.2f} s on {result.backend}: {speed}")
     if result.stopped_by == "target_error":
         lines.append("It stopped at its target error.")
     return "\n".join(lines)

@@ -10,7 +10,7 @@ from raytrace.engine.batches import Recorded, Span
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.device import cupy_with_device, identity, why_out_of_reach
-from raytrace.engine.cuda.faults import DeviceError, NoDeviceError, explained
+from raytrace.engine.cuda.faults import REPORT, DeviceError, NoDeviceError, explained
 from raytrace.engine.cuda.passes import Pass
 from raytrace.engine.cuda.source import kernel_source
 from raytrace.engine.hardware import Hardware
@@ -72,12 +72,14 @@ def _checked(plan: Plan, devices: tuple[int, ...]) -> CudaBackend:
     for device in devices:
         with explained(device, "starting"):
             earned = Pass(identity(cupy, device), kernel_source(plan))
+        alone = cuda if len(devices) == 1 else CudaBackend(plan, [device])
         if earned.is_held():
+            alone.trace(0, 1)  # A card that has died since should fail here, where `auto` can still take the CPU.
             continue
         log.warning("Checking GPU %d against the CPU, once for this kind of scene.", device)
-        outcome = compare(plan, CpuBackend(plan), cuda if len(devices) == 1 else CudaBackend(plan, [device]))
+        outcome = compare(plan, CpuBackend(plan), alone)
         if not outcome.passed:
-            raise DeviceError(f"GPU {device} {outcome}. Run raytrace doctor --report FILE, and send us the file.")
+            raise DeviceError(f"GPU {device} {outcome}. {REPORT}")
         if outcome.is_telling:
             earned.keep()
     return cuda

@@ -59,5 +59,6 @@ def _among(count: int, devices: Iterable[int] | str) -> tuple[int, ...]:
         return tuple(range(count))
     listed: list[Any] = list(devices) if isinstance(devices, Iterable) else []
     if not listed or any(device not in range(count) for device in listed) or len(set(listed)) < len(listed):
-        raise InputError(f"Cannot trace on the devices {devices}. List some of 0 to {count - 1}, each once, or all.")
+        remedy = f"List some of 0 to {count - 1}, each once, or all." if count > 1 else "The only one is 0."
+        raise InputError(f"Cannot trace on the devices {devices}. {remedy}")
     return tuple(map(int, listed))

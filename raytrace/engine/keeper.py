@@ -150,6 +150,8 @@ class Keeper:
         assert self._signal is not None
         if self._has_checkpoint:
             log.warning("Stopped. %s holds the work so far: go on with --resume.", self.output)
+        else:
+            log.warning("Stopped before enough was traced to save.")
         if callable(handler := self._handlers.get(self._signal)):
             handler(self._signal, None)
         raise SystemExit(128 + self._signal)

@@ -37,7 +37,7 @@ def time_devices(devices: Sequence[int]) -> Iterator[Finding]:
     for name in SCENES:
         plan = plan_of(name)
         cpu_rate, rays = _rate(plan, CpuBackend(plan))
-        yield Finding(True, f"cpu: {name}: {cpu_rate / 1e6:,.1f} million rays/s over {rays:.1e} rays")
+        yield Finding(True, f"cpu: {name}: {cpu_rate / 1e6:,.2f} million rays/s over {rays:.1e} rays")
         for device in tuple(working):
             try:
                 rate, rays = _rate(plan, cuda := CudaBackend(plan, [device]))
@@ -45,7 +45,7 @@ def time_devices(devices: Sequence[int]) -> Iterator[Finding]:
                 working.remove(device)
                 yield Finding(False, str(error), device)
                 continue
-            speed = f"{rate / 1e6:,.1f} million rays/s over {rays:.1e} rays, {rate / cpu_rate:,.1f} times the CPU"
+            speed = f"{rate / 1e6:,.2f} million rays/s over {rays:.1e} rays, {rate / cpu_rate:,.2f} times the CPU"
             yield Finding(True, f"GPU {device}: {name}: {speed}, with {cuda.registers} registers", device)
 
 

@@ -26,7 +26,12 @@ def cupy_with_device() -> Any:
         reason = "none is visible"
     except RuntimeError as error:
         reason = cuda_name(error)
-        if _has_driver(cupy) and (remedy := remedy_for(error, "")):  # CUDA calls a missing driver too old as well.
+        if reason == "cudaErrorInsufficientDriver" and not _has_driver(cupy):
+            raise NoDeviceError(
+                "CUDA cannot load the NVIDIA driver's library, libcuda. Install the whole driver, of version 525 or "
+                "later; in a container, pass the GPU in."
+            ) from None
+        if remedy := remedy_for(error, ""):
             raise DriverError(f"CUDA does not start ({reason}). {remedy}") from None
     visible = os.getenv("CUDA_VISIBLE_DEVICES")
     remedy = "Check the driver with nvidia-smi." if visible is None else f"Unset CUDA_VISIBLE_DEVICES, now {visible!r}."

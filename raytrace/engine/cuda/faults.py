@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from raytrace.errors import InputError
 
 INSTALL = 'In the checkout, run pip install ".[cuda12]".'
-_DOCTOR = "Run raytrace doctor --report FILE, and send us the file."
+REPORT = "Run raytrace doctor --report FILE, and attach the file to a bug report."
 _REBOOT = "The NVIDIA driver's parts do not match, as happens after an update. Reboot, or install the driver again."
 _HELD = "Another program holds it. Wait for that to end, or name another GPU with --devices."
 _TOO_OLD = "The NVIDIA driver is too old for this CuPy. Install driver 525 or later, and the cuda12 extra."
-_UNSUPPORTED = 'This CuPy cannot build for the card. Uninstall it, and in the checkout run pip install ".[cuda12]".'
+_UNSUPPORTED = "Pascal and Volta cards need the cuda12 extra in place of cuda13, and older cards are not supported."
 _UNHEALTHY = "The card or its driver has failed. Check it with nvidia-smi, and reboot if it is lost."
 _REMEDIES = {
     "InsufficientDriver": _TOO_OLD,
@@ -62,14 +62,14 @@ def explained(device: int, doing: str, needed_bytes: int = 0) -> Iterator[None]:
     except Exception as error:
         is_cupys = type(error).__module__.startswith("cupy")
         if is_cupys and (isinstance(error, MemoryError) or any(_is_named(error, name) for name in _OUT_OF_MEMORY)):
-            need = f", of which this scene needs {max(needed_bytes / 1e6, 1):,.0f} MB" if needed_bytes else ""
+            need = f" for the {max(needed_bytes / 1e6, 1):,.0f} MB that this scene needs" if needed_bytes else ""
             raise DeviceError(
                 f"GPU {device} has too little free memory{need}. Close other programs that use it (nvidia-smi lists "
                 "them), or use fewer bins in [maps]."
             ) from error
         if not is_cupys:
             raise
-        remedy = remedy_for(error, _DOCTOR)
+        remedy = remedy_for(error, REPORT)
         raise DeviceError(f"GPU {device} failed while {doing} ({_quoted(cuda_name(error))}). {remedy}") from error
 
 
@@ -90,7 +90,7 @@ def compiling(device: int) -> Iterator[None]:
         elif isinstance(error, OSError):
             remedy = "Set CUPY_CACHE_DIR to a folder that is writable."
         else:
-            remedy = _DOCTOR
+            remedy = REPORT
         raise DeviceError(f"The kernel does not compile for GPU {device} ({_quoted(line)}). {remedy}") from error
 
 
