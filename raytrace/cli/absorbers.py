@@ -11,6 +11,7 @@ import typer
 import raytrace
 from raytrace.cli import options
 from raytrace.cli.coating import Spectrum, loaded
+from raytrace.cli.outputs import check_apart
 from raytrace.cli.rows import Csv, Plot, Row, answer, column, pictures, points
 from raytrace.errors import InputError
 
@@ -37,7 +38,7 @@ def efficiency(
     as_json: options.AsJson = False,
 ) -> None:
     """Abrams: a two-band surface's efficiency, best cutoff, gain over grey, and sensitivities."""
-    options.check_apart([spectrum], plot, csv)
+    check_apart([spectrum], plot, csv)
     rate = partial(raytrace.absorbers.efficiency, absorptance=absorptance, ir_emittance=ir_emittance, spectrum=spectrum)
     asked = points(flux_w_m2=flux_w_m2, temperature_k=temperature_k)
     rows, notes = _rated(partial(rate, cutoff_um=cutoff_um), asked)
@@ -60,7 +61,7 @@ def stagnation(
     as_json: options.AsJson = False,
 ) -> None:
     """Olson: how hot a two-band surface gets when no heat is drawn off, and its best cutoff."""
-    options.check_apart([spectrum], plot, csv)
+    check_apart([spectrum], plot, csv)
     rate = partial(
         raytrace.absorbers.stagnation,
         absorptance=absorptance,
@@ -127,7 +128,7 @@ def benefit(
     as_json: options.AsJson = False,
 ) -> None:
     """The SERI workshop: the benefit of a step or a ramp at its best cutoff. --plot draws its contours."""
-    options.check_apart([spectrum], plot, csv)
+    check_apart([spectrum], plot, csv)
     rate = partial(
         raytrace.absorbers.benefit,
         absorptance=absorptance,
@@ -155,7 +156,7 @@ def enhance(
     as_json: options.AsJson = False,
 ) -> None:
     """The SERI workshop: how much more a groove or a cavity absorbs than its flat surface."""
-    options.check_apart([], plot, csv)
+    check_apart([], plot, csv)
 
     def rate(absorptance: float) -> Row:
         specular, diffuse = raytrace.absorbers.groove_absorptance(absorptance, angle_deg, spread_deg)
@@ -180,7 +181,7 @@ def aperture(
     as_json: options.AsJson = False,
 ) -> None:
     """Wen and Caputo: an open cavity's heat balance and best radius, from a traced flux map."""
-    options.check_apart([file], plot, csv)
+    check_apart([file], plot, csv)
     rate = partial(
         raytrace.absorbers.best_aperture,
         raytrace.load_result(file),
@@ -224,7 +225,7 @@ def _with_totals(
 
     if (absorptance is None, emittance is None) != (name is not None,) * 2:
         raise InputError("Give either a coating, or both --absorptance and --emittance.")
-    options.check_apart([], *outputs)
+    check_apart([], *outputs)
     notes = []
     if name in PUBLISHED:
         absorptance, emittance = PUBLISHED[name].totals

@@ -10,6 +10,7 @@ import typer
 import raytrace
 from raytrace.cli import longrun, options
 from raytrace.cli.display import ledger_table, progress_bar, with_error
+from raytrace.cli.outputs import check_outputs, unless_resumed
 from raytrace.cli.plain import plain
 from raytrace.cli.saving import save_maps, say_if_unfinished, say_written
 
@@ -50,7 +51,7 @@ def annual(
     """Sum a field's energy over a year, or part of one."""
     scene = options.scene_from(scene_name, assignments, rays, seed=seed)
     output = output or Path(f"{Path(scene_name).stem}-annual.h5")
-    options.check_outputs(scene, [options.unless_resumed(scene_name, resume), weather], output, plot, csv)
+    check_outputs(scene, [unless_resumed(scene_name, resume), weather], output, plot, csv)
     with (
         longrun.running(
             output, resume, checkpoint_seconds, max_time, backend, threads, devices, workers, scheduler

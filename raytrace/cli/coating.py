@@ -9,6 +9,7 @@ import typer
 import raytrace
 from raytrace import bundled
 from raytrace.cli import options
+from raytrace.cli.outputs import check_apart
 from raytrace.cli.plain import plain
 from raytrace.cli.rows import Csv, Plot, answer, column, pictures, points
 from raytrace.cli.saving import say_written
@@ -113,5 +114,5 @@ def loaded(name: str, spectrum: str | None, *outputs: Path | None) -> "raytrace.
     from raytrace.scene.loading import files_named_in
 
     coating = raytrace.load_coating(options.typed(name) if name.startswith("{") else name)
-    options.check_apart(files_named_in([name, spectrum, coating.keys], Path()), *outputs)
+    check_apart(files_named_in([name, spectrum, coating.keys], Path()), *outputs)
     return coating

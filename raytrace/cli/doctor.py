@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import raytrace
-from raytrace.cli import options
+from raytrace.cli.outputs import check_apart
 from raytrace.cli.saving import say_written
 
 if TYPE_CHECKING:
@@ -29,7 +29,7 @@ def doctor(
     from raytrace.engine.timing import time_devices
     from raytrace.files import replacing
 
-    options.check_apart([], report)
+    check_apart([], report)
     lines: list[str] = []
     findings: list[Finding] = []
 

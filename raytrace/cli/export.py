@@ -8,6 +8,7 @@ import typer
 import raytrace
 from raytrace.cli import options
 from raytrace.cli.display import progress_bar
+from raytrace.cli.outputs import check_outputs
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
 
@@ -59,7 +60,7 @@ def export(
         _export_loads(name, to, part, output)
     else:
         scene = options.scene_from(name, assignments, rays, seed=seed)
-        options.check_outputs(scene, [name], output)
+        check_outputs(scene, [name], output)
         if to == "stinput":
             _export_field(scene, output)
         else:
@@ -74,7 +75,7 @@ def _export_loads(name: str, to: str, part: str | None, output: Path) -> None:
     if output.suffix.lower() != f".{to}":
         raise InputError(f"{output} does not suit --to {to}. End its name in .{to}.")
     result = raytrace.load_result(name)
-    options.check_outputs(result.scene, [name], output)
+    check_outputs(result.scene, [name], output)
     part = part or ("medium" if "medium" in result.volumes and not result.scene.window else "window")
     raytrace.save_loads(result, output, part=part)
     if part == "medium":

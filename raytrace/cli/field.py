@@ -7,7 +7,8 @@ import typer
 
 import raytrace
 from raytrace.cli.display import breakdown_table
-from raytrace.cli.options import check_outputs, picture
+from raytrace.cli.options import picture
+from raytrace.cli.outputs import check_outputs
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError, suggest
 

@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 import raytrace
-from raytrace.cli import options
 from raytrace.cli.display import printable
+from raytrace.cli.outputs import check_apart
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
 
@@ -29,7 +29,7 @@ def importing(
     from raytrace.results.spreadsheets import save_columns
 
     output = output or Path(f"{file.stem}.toml")
-    options.check_apart([file], output)
+    check_apart([file], output)
     keys, tables, notes = import_stinput(file, output.stem, dni_w_m2)
     remarks = "".join(f"# {printable(line)}\n" for line in (f"Imported from {file.name}", *notes))
     with tempfile.TemporaryDirectory() as folder:  # Nothing is written unless the scene will run.
@@ -38,7 +38,7 @@ def importing(
             save_columns(table, draft.with_name(name))
         vet(raytrace.load_scene(draft))
         contents = {output.with_name(name): draft.with_name(name).read_bytes() for name in (output.name, *tables)}
-    options.check_apart([file], *contents)
+    check_apart([file], *contents)
     for path in (path for path in contents if path.exists() and path.read_bytes() != contents[path]):
         raise InputError(f"{path} is there already, and differs. Delete it, or choose another name with -o.")
     for path, content in contents.items():

@@ -10,6 +10,7 @@ import typer
 import raytrace
 from raytrace.cli import options
 from raytrace.cli.display import printable
+from raytrace.cli.outputs import check_apart
 from raytrace.cli.plain import plain
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
@@ -49,7 +50,7 @@ def material(
 
     given = options.typed(name) if name.startswith("{") else name
     glass = raytrace.load_material(given)
-    options.check_apart(files_named_in(given, Path()), plot, csv)
+    check_apart(files_named_in(given, Path()), plot, csv)
     thicknesses, angles = (
         options.numbers_in(thickness_mm or "25", "--thickness-mm"),
         options.numbers_in(angle_deg or "0,30,60,75", "--angle-deg"),

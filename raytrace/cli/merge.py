@@ -7,6 +7,7 @@ import typer
 
 import raytrace
 from raytrace.cli import options
+from raytrace.cli.outputs import check_apart
 from raytrace.cli.run import finish
 
 
@@ -17,7 +18,7 @@ def merge(
     as_json: options.AsJson = False,
 ) -> None:
     """Join runs that were made apart, as by a job array."""
-    options.check_apart(files, output, plot)
+    check_apart(files, output, plot)
     result = raytrace.merge(files)
     raytrace.save_result(result, output)
     finish(result, output, plot, as_json)

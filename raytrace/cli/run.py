@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import raytrace
 from raytrace.cli import longrun, options
 from raytrace.cli.display import breakdown_table, ledger_table, progress_bar, with_error
+from raytrace.cli.outputs import check_outputs, unless_resumed
 from raytrace.cli.plain import by_name, plain
 from raytrace.cli.saving import save_maps, say_if_gpu_was_unused, say_if_unfinished, say_written
 from raytrace.errors import UnsavedError
@@ -46,7 +47,7 @@ def run(
     target = longrun.target_keys(target_error, target_entry, target_map, target_floor)
     scene = options.scene_from(scene_name, assignments, rays, seed=seed, **target)
     output = output or Path(f"{Path(scene_name).stem}.h5")
-    options.check_outputs(scene, [options.unless_resumed(scene_name, resume)], output, plot)
+    check_outputs(scene, [unless_resumed(scene_name, resume)], output, plot)
     try:
         with (
             longrun.running(

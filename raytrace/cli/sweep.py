@@ -9,6 +9,7 @@ import typer
 import raytrace
 from raytrace.cli import longrun, options
 from raytrace.cli.display import printable, progress_bar
+from raytrace.cli.outputs import check_outputs
 from raytrace.cli.plain import plain
 from raytrace.cli.saving import say_if_unfinished, say_written
 from raytrace.errors import InputError
@@ -75,7 +76,7 @@ def sweep(
     named = [
         Path(scene_name).parent / value for values in varied.values() for value in values if isinstance(value, str)
     ]
-    options.check_outputs(scene, [scene_name, *named], output, csv, plot)
+    check_outputs(scene, [scene_name, *named], output, csv, plot)
 
     with (
         longrun.running(
