@@ -4,11 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from raytrace.arrays import Array
+from raytrace.arrays import Array, Table
 from raytrace.errors import InputError
 from raytrace.heliostats.facets import place_facets
 from raytrace.heliostats.layout import heliostats_of
-from raytrace.readers.stinput import unrolled_axes
+from raytrace.readers.stinput import REFLECTS, unrolled_axes
 from raytrace.scene.field import MIRROR_ERRORS, HeliostatField
 from raytrace.scene.loading import Scene, sunlight_of, tables_of
 from raytrace.scene.receiver import Aperture, aperture_frame
@@ -17,7 +17,7 @@ from raytrace.scene.sky import direction
 
 _FAR_M = 10_000
 """SolTrace takes directions as points. Distant ones keep their precision in print."""
-_REFLECTS = 2
+_SHIELD_GAP_M = 1e-3
 
 Line = Sequence[object]
 
@@ -34,12 +34,17 @@ def stinput(scene: Scene) -> str:
 def left_out(scene: Scene) -> list[str]:
     """What the format cannot hold."""
     notes = [f"The format has no DNI: give SolTrace {sunlight_of(scene).dni_w_m2:g} W/m2."]
+    notes.append("Switch on the sunshape and the optical errors for SolTrace's trace: they are off at first.")
     ending = "secondary's inlet" if scene.secondary else "aperture"
     for name in (name for name in ("secondary", "window", "receiver", "cavity") if getattr(scene, name)):
         notes.append(f"The {name} is left out: the rays end on the {ending}.")
     if scene.aperture.shape == "cylinder":
         notes.append("Count element 1 of stage 2: the other two are end caps.")
+    elif _is_lit_from_behind(scene):
+        notes.append("Count element 1 of stage 2: the other shields its back from the heliostats behind it.")
     assert scene.field is not None
+    if scene.field.tracking_error_mrad:
+        notes.append("The tracking error is merged into the slope error.")
     unheld = {
         "tower's shadow": scene.field.tower,
         "attenuation": scene.field.attenuation or scene.field.attenuation_per_km,
@@ -66,7 +71,7 @@ def _lines(scene: Scene) -> Iterator[Line]:
         surface = ("p", curvature, curvature) if curvature else ("f",)
         for center_m, frame in zip(facets.centers_m[index], facets.frames[index], strict=True):
             yield _element(center_m, frame, ("r", *(2 * facets.half_size_m)), surface, f"mirror{kinds[index]}")
-    receiver = _receiver(entrance_of(scene))
+    receiver = _receiver(entrance_of(scene), _is_lit_from_behind(scene))
     yield from _stage("aperture", len(receiver))
     yield from receiver
 
@@ -77,9 +82,17 @@ def _sun(scene: Scene, to_sun: Array) -> Iterator[Line]:
     width_mrad = sun.half_angle_mrad if sun.shape == "pillbox" else sun.sigma_mrad or 0
     yield "SUN", "PTSRC", 0, "SHAPE", letter, "SIGMA", width_mrad, "HALFWIDTH", width_mrad
     yield "XYZ", *(_FAR_M * to_sun), "USELDH", 0, "LDH", 0, 0, 0
-    rows = list(zip(table["angle_mrad"], table["radiance"], strict=True)) if table else []
+    rows = _profile(table) if table else []
     yield "USER SHAPE DATA", len(rows)
     yield from rows
+
+
+def _profile(table: Table) -> list[Line]:
+    """SolTrace ignores a table of under three rows, and does not hold the first radiance out from the centre."""
+    angles_mrad = np.union1d(0, table["angle_mrad"])
+    if len(angles_mrad) < 3:
+        angles_mrad = np.linspace(0, angles_mrad[-1], 3)
+    return list(zip(angles_mrad, np.interp(angles_mrad, table["angle_mrad"], table["radiance"]), strict=True))
 
 
 def _errors(field: HeliostatField) -> tuple[str, float, float]:
@@ -93,13 +106,19 @@ def _errors(field: HeliostatField) -> tuple[str, float, float]:
     return "p" if "pillbox" in shapes else "g", slope_mrad, field.specularity_mrad
 
 
-def _receiver(aperture: Aperture) -> list[Line]:
-    """The first element is the receiver. Any others are a cylinder's end caps, which keep light from its inside."""
+def _is_lit_from_behind(scene: Scene) -> bool:
+    entrance = entrance_of(scene)
+    return bool(((heliostats_of(scene).pivots_m - np.array(entrance.center_m)) @ aperture_frame(entrance)[2] > 0).any())
+
+
+def _receiver(aperture: Aperture, is_lit_from_behind: bool) -> list[Line]:
+    """The first element is the receiver. SolTrace counts light on both faces, so any others cover the second."""
     center_m, facing_out = np.array(aperture.center_m), aperture_frame(aperture) * [[-1], [1], [-1]]
     radius_m = aperture.radius_m or 0
     outline = ("r", *aperture.size_m) if aperture.size_m else ("c", 2 * radius_m)
     if aperture.height_m is None:
-        return [_element(center_m, facing_out, outline, ("f",), "black")]
+        gaps_m = (0, _SHIELD_GAP_M) if is_lit_from_behind else (0,)
+        return [_element(center_m - gap_m * facing_out[2], facing_out, outline, ("f",), "black") for gap_m in gaps_m]
     # A cylinder's origin lies on its side, and its axis one radius along its z.
     side_m, half_m = center_m - radius_m * facing_out[2], np.array([0, 0, aperture.height_m / 2])
     return [
@@ -124,7 +143,7 @@ def _stage(name: str, elements: int) -> Iterator[Line]:
 def _element(center_m: Array, frame: Array, outline: Line, surface: Line, optic: str) -> Line:
     """An outline and a surface are each a letter and up to eight numbers."""
     padded = [cell for part in (outline, surface) for cell in (*part, *[0] * (9 - len(part)))]
-    return 1, *center_m, *(center_m + _FAR_M * frame[2]), _roll_deg(frame), *padded, "", optic, _REFLECTS, ""
+    return 1, *center_m, *(center_m + _FAR_M * frame[2]), _roll_deg(frame), *padded, "", optic, REFLECTS, ""
 
 
 def _roll_deg(frame: Array) -> float:
