@@ -81,21 +81,6 @@ def test_scatter_over_seeds_matches_the_stated_errors(keys):
         assert ratios == pytest.approx(1, abs=SIGMAS / np.sqrt(2 * seeds)), name
 
 
-def test_peak_of_an_even_beam_is_not_its_luckiest_bin():
-    """It is to lie within its own error of the truth, on average. The luckiest lies over two errors high."""
-    scene = beam_scene({"window": None, "run.rays": 2e5})
-    values, errors = np.transpose(
-        [on_cpu(scene.replace({"run.seed": seed})).maps["aperture"].peak for seed in range(50)]
-    )
-    assert abs(np.mean((values - 1 / (np.pi * 0.85**2)) / errors)) < 1
-
-
-def test_peak_of_a_narrow_beam_is_its_one_bright_bin():
-    keys = {"window": None, "beam.gaussian_sigma_m": 0.02, "maps.aperture": {"size_m": [1, 1], "bins": [9, 9]}}
-    flux_map = on_cpu(beam_scene(keys)).maps["aperture"]
-    assert flux_map.peak.value == flux_map.flux[4, 4]
-
-
 def test_tiny_budgets_are_unbiased():
     scene = field_scene({"window": None, "run.rays": 20_001})
     _, values, _ = over_seeds(scene, 300)

@@ -7,6 +7,7 @@ from matplotlib.figure import Figure
 
 from raytrace.report.pictures import blank
 from raytrace.results.annual import AnnualResult
+from raytrace.results.peaks import NoisyMap
 from raytrace.results.radial import power_by_ring
 from raytrace.results.result import Estimate, Result, delivered, subtotals
 
@@ -67,14 +68,13 @@ def draw_spectra(result: Result) -> Figure:
 
 def draw_depths(result: Result) -> Figure:
     glass, figure = result.volumes["window"], blank(6, 4)
-    ring, sector = np.unravel_index(
-        np.argmax(np.sum((glass.power - 5 * glass.stderr) * glass.volume, axis=0) / glass.volume.sum(axis=0)),
-        glass.power.shape[1:],
-    )
+    patch = NoisyMap(**vars(result.maps["window_absorbed"])).hottest_patch()
+    power, stderr, volume = (np.array(list(map(patch.of, each))) for each in (glass.power, glass.stderr, glass.volume))
+    weights = volume / volume.sum(axis=(1, 2), keepdims=True) / 1000
+    hottest = np.sum(weights * power, axis=(1, 2)), np.linalg.norm(weights * stderr, axis=(1, 2))
     axes, edges_mm = figure.subplots(), 1000 * glass.edges["layer"]
-    hottest = glass.power[:, ring, sector] / 1000, glass.stderr[:, ring, sector] / 1000
     axes.errorbar(
-        (edges_mm[1:] + edges_mm[:-1]) / 2, *hottest, fmt="o", capsize=3, label="hottest bin, ± 1 standard error"
+        (edges_mm[1:] + edges_mm[:-1]) / 2, *hottest, fmt="o", capsize=3, label="hottest patch, ± 1 standard error"
     )
     axes.stairs(
         np.average(glass.power, (1, 2), glass.volume) / 1000, edges_mm, baseline=None, label="mean over the window"

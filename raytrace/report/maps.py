@@ -27,6 +27,7 @@ _TITLES = {
     "window_emitted": "Emitted by the window",
     "secondary_infrared": "Infrared absorbed by the secondary",
 }
+_UNROLLED_FROM = {"wall": "the far pole", "secondary": "the aperture"}
 _MOST_SIDE_BY_SIDE = 4
 _SMOOTH_CIRCLE = 240
 """A sector is drawn in pieces, so that a ring has at least this many sides."""
@@ -45,9 +46,9 @@ def draw_maps(result: Result | AnnualResult, names: Sequence[str] = ()) -> Figur
     figure.suptitle(f"{result.rays:,} rays, seen from inside the receiver")
     for name, (above, below) in zip(names, figure.subplots(2, len(names), squeeze=False).T, strict=True):
         flux_map = result.maps[name]
-        is_unrolled = "depth" in flux_map.edges and not name.startswith("window")
-        draw_on(above, flux_map.edges, flux_map.flux / 1000, "inferno", unit, is_unrolled)
-        draw_on(below, flux_map.edges, flux_map.stderr / 1000, "viridis", unit, is_unrolled)
+        start = _UNROLLED_FROM.get(name.partition("_")[0]) if "depth" in flux_map.edges else None
+        draw_on(above, flux_map.edges, flux_map.flux / 1000, "inferno", unit, start)
+        draw_on(below, flux_map.edges, flux_map.stderr / 1000, "viridis", unit, start)
         above.set_title("On the cylinder, unrolled" if is_cylinder and name == "aperture" else _TITLES[name])
         below.set_title("Standard error")
         if name == "aperture" and not is_cylinder:
@@ -61,14 +62,13 @@ def draw_on(
     values: Array,
     colours: str,
     unit: str,
-    is_unrolled: bool = False,
+    unrolled_from: str | None = None,
     least: float = 0,
 ) -> None:
     """Values of both signs get a scale of their own, about zero."""
-    if is_unrolled:
+    if unrolled_from:
         x, y = edges["angle"], np.r_[0, np.cumsum(np.hypot(np.diff(edges["radius"]), np.diff(edges["depth"])))]
-        start = "the aperture" if edges["depth"][-1] < 0 else "the far pole"
-        axes.set(xlabel="angle (degrees from x toward y)", ylabel=f"along the surface from {start} (m)")
+        axes.set(xlabel="angle (degrees from x toward y)", ylabel=f"along the surface from {unrolled_from} (m)")
     elif "radius" in edges:
         values = np.repeat(values, -(-_SMOOTH_CIRCLE // values.shape[1]), axis=1)
         angle = np.linspace(0, 2 * np.pi, values.shape[1] + 1)
@@ -77,7 +77,7 @@ def draw_on(
         x, y = edges["azimuth" if "azimuth" in edges else "x"], edges["y"]
     if "azimuth" in edges:
         axes.set(xlabel="azimuth (degrees clockwise from north)", ylabel="y (m)", xticks=range(0, 361, 90))
-    elif not is_unrolled:
+    elif not unrolled_from:
         axes.set(xlabel="x (m)", ylabel="y (m)", aspect="equal")
     most = np.abs(values).max() or 1
     colours, least = ("RdBu_r", -most) if values.min() < 0 else (colours, least)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array, Integers, Table
+from raytrace.results.peaks import NoisyMap
 from raytrace.scene.loading import Scene
 from raytrace.scene.settings import FEWEST_RAYS
 
@@ -70,21 +71,11 @@ class FluxMap:
 
     @property
     def peak(self) -> Estimate:
-        """The flux in the hottest bin.
+        """The flux that the hottest bin would have with no noise, in the map's unit. It is never below the mean.
 
-        The plain maximum would pick whichever small bin was luckiest. So among the bins that could be the hottest,
-        their neighbours decide, whose noise is not their own.
+        Bins are pooled as far as the noise requires, so this is usually lower than `flux.max()`.
         """
-        could_be = (self.flux + 3 * self.stderr >= np.max(self.flux - 3 * self.stderr)) & (self.flux > 0)
-        power, area = (self._around(each) for each in (self.flux * self.area, self.area))
-        hottest = np.argmax(np.where(could_be, power / np.where(area > 0, area, 1) - 2 * self.stderr, -np.inf))
-        return Estimate(float(self.flux.flat[hottest]), float(self.stderr.flat[hottest]))
-
-    def _around(self, values: Array) -> Array:
-        """The sum over the eight neighbours of each bin."""
-        goes_round = "x" not in self.edges and values.shape[1] > 2
-        padded = np.pad(np.pad(values, ((0, 0), (1, 1)), "wrap" if goes_round else "constant"), ((1, 1), (0, 0)))
-        return np.asarray(np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).sum(axis=(2, 3)) - values)
+        return Estimate(*NoisyMap(self.flux, self.stderr, self.area, self.edges).peak())
 
 
 @dataclass(frozen=True, eq=False)
