@@ -28,7 +28,7 @@ from raytrace.studies.daylight import Daylight, daylight
 from raytrace.studies.period import Bound, period_of
 from raytrace.studies.sungrid import SunGrid, every_position, grid_around
 from raytrace.studies.survey import Standing, Stops, Survey
-from raytrace.studies.weather_checks import notes_on_hours, notes_on_place
+from raytrace.studies.weather_checks import notes_on_contents, notes_on_hours, notes_on_place
 
 log = logging.getLogger(__name__)
 
@@ -49,11 +49,11 @@ def annual(
     progress: Progress | None = None,
     **options: Unpack[Options],
 ) -> AnnualResult:
-    """Sum a field's ledger and maps over a TMY3, EPW or SAM CSV file, or under a clear sky.
+    """Sum a field's ledger and maps over a TMY3, EPW, SAM or PVGIS file, or under a clear sky.
 
-    `start` and `end` are as "03-21", "2013-03-21" or "03-21T08:00", in standard time. A grid of sun positions
-    shares `scene.run.rays` and is interpolated, unless `every_hour`. `allow_gaps` counts missing weather as dark.
-    The other keywords are those of `trace`.
+    `start` and `end` are as "03-21", "2013-03-21" or "03-21T08:00", in local standard time. A grid of sun
+    positions shares `scene.run.rays` and is interpolated, unless `every_hour`. `allow_gaps` counts missing weather as
+    dark. The other keywords are those of `trace`.
     """
     hardware, keeper = understood(options)
     scene.run.refuse_target("An annual run")
@@ -212,7 +212,8 @@ def _under_the_sky(
         )
     light = daylight(scene.site, period_of(*bounds, weather), weather, min_elevation_deg)
     if path is not None and weather is not None:
-        notes += [*notes_on_place(path.name, weather, scene.site), *notes_on_hours(path.name, light, allow_gaps)]
+        notes += notes_on_place(path.name, weather, scene.site)
+        notes += [*notes_on_contents(path.name, weather), *notes_on_hours(path.name, light, allow_gaps)]
     return scene, light, notes + notes_on(scene)
 
 

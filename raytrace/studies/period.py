@@ -16,7 +16,7 @@ _BOUND = re.compile(r"(?:(\d{4})-)?(\d\d?)-(\d\d?)(?:[T ](\d\d?):(\d\d)(?::00)?)
 
 
 class Period(NamedTuple):
-    """In standard time."""
+    """In local standard time."""
 
     start: datetime
     end: datetime

@@ -1,11 +1,15 @@
-"""Whether a weather file may be summed for a field: it must be of that place, and whole."""
+"""Whether a weather file may be summed for a field: it must be of that place, whole, and in time with the sun."""
 
+import calendar
 from collections.abc import Iterator
 
 import numpy as np
+from pvlib import solarposition
 
+from raytrace.arrays import Array, Integers
 from raytrace.errors import InputError
 from raytrace.readers.weather import Weather
+from raytrace.readers.weather.series import parts_of
 from raytrace.scene.sky import direction
 from raytrace.scene.sun import Site
 from raytrace.studies.daylight import Daylight
@@ -16,6 +20,12 @@ _FURTHEST_KM = 150
 """The sun then keeps the file's time to within several minutes."""
 _MOST_SUNLIGHT_AT_NIGHT = 0.002
 """In a TMY3 file it is under a twentieth of this, and with its clock an hour out several times more."""
+_SHIFTS_MIN = np.arange(-720, 720, 5)
+_LEAST_CLOCK_ERROR_MIN = 15
+_FEWEST_ROWS_TO_FIT = 5
+_MOST_ROWS_TO_FIT = 200
+_WORST_CLOSURE = 0.25
+"""The mean miss as a share of the beam on the ground, at the best shift."""
 
 
 def notes_on_place(name: str, weather: Weather, site: Site) -> Iterator[str]:
@@ -29,6 +39,56 @@ def notes_on_place(name: str, weather: Weather, site: Site) -> Iterator[str]:
         raise InputError(f"{finding} Give a local file, or move the plant there by removing [site] (--set site=).")
     if apart_km > _SAME_PLACE_KM:
         yield finding
+
+
+def notes_on_contents(name: str, weather: Weather) -> Iterator[str]:
+    yield from (f"{name} {note}" for note in weather.notes)
+    yield from _notes_on_closure(name, weather)
+
+
+def _notes_on_closure(name: str, weather: Weather) -> Iterator[str]:
+    """GHI = DHI + DNI cos(zenith) only with the sun at the right time. Months are fitted apart, to show summer time."""
+    if weather.ghi_w_m2 is None or weather.dhi_w_m2 is None:
+        return
+    beam_w_m2, months = weather.ghi_w_m2 - weather.dhi_w_m2, parts_of(weather.moments)[0]
+    # Columns of zeros stand in for what was not measured.
+    is_usable = (weather.dni_w_m2 > 0) & (weather.dhi_w_m2 > 0) & (beam_w_m2 > 20)
+    shifts_min, best_misses = {}, []
+    for month in range(1, 13):
+        rows = np.flatnonzero(is_usable & (months == month))
+        if len(rows) < _FEWEST_ROWS_TO_FIT:
+            continue
+        rows = rows[np.linspace(0, len(rows) - 1, min(len(rows), _MOST_ROWS_TO_FIT)).astype(int)]
+        expected_w_m2 = weather.dni_w_m2[rows] * _cos_zenith(weather, weather.moments[rows])
+        misses = np.abs(expected_w_m2 - beam_w_m2[rows]).mean(axis=1) / beam_w_m2[rows].mean()
+        best = misses.argmin()
+        best_misses.append(misses[best])
+        if abs(_SHIFTS_MIN[best]) >= _LEAST_CLOCK_ERROR_MIN and misses[best] < misses[_SHIFTS_MIN == 0][0] / 2:
+            shifts_min[calendar.month_abbr[month]] = int(_SHIFTS_MIN[best])
+    if shifts_min:
+        shift_min = sorted(shifts_min.values())[len(shifts_min) // 2]
+        when = f" in {', '.join(shifts_min)}" if len(shifts_min) < len(best_misses) else ""
+        yield (
+            f"The clock of {name} looks wrong{when}: its GHI, DHI and DNI agree best with the sun "
+            f"{abs(shift_min)} minutes {'later' if shift_min > 0 else 'earlier'} than its rows say. Check its time "
+            "zone, summer time, and whether its times mark the start, middle or end of a step."
+        )
+    elif best_misses and (miss := np.median(best_misses)) > _WORST_CLOSURE:
+        yield (
+            f"In {name}, DNI x cos(zenith) misses GHI - DHI by {miss:.0%} at any setting of the clock. "
+            "Check its latitude, and each column's heading and unit."
+        )
+
+
+def _cos_zenith(weather: Weather, moments: Integers) -> Array:
+    """[shift, moment], and zero at night. Spencer's series are good to about a minute, and need no year."""
+    month, day, seconds = parts_of(moments)
+    day_of_year = (month - 1).astype("datetime64[M]").astype("datetime64[D]").astype(int) + day
+    solar_min = seconds / 60 + 4 * weather.longitude_deg - 60 * weather.utc_offset_h
+    solar_min = solar_min + solarposition.equation_of_time_spencer71(day_of_year) + _SHIFTS_MIN[:, None]
+    declination, latitude = solarposition.declination_spencer71(day_of_year), np.radians(weather.latitude_deg)
+    swing = np.cos(latitude) * np.cos(declination) * np.cos(np.radians(solar_min / 4 - 180))
+    return np.asarray(np.maximum(np.sin(latitude) * np.sin(declination) + swing, 0))
 
 
 def notes_on_hours(name: str, light: Daylight, allow_gaps: bool) -> Iterator[str]:
