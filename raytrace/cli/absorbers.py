@@ -11,7 +11,7 @@ import typer
 import raytrace
 from raytrace.cli import options
 from raytrace.cli.coating import Spectrum, loaded
-from raytrace.cli.outputs import check_apart
+from raytrace.cli.outputs import check_apart, check_outputs
 from raytrace.cli.rows import Csv, Plot, Row, answer, column, pictures, points
 from raytrace.errors import InputError
 
@@ -181,10 +181,11 @@ def aperture(
     as_json: options.AsJson = False,
 ) -> None:
     """Wen and Caputo: an open cavity's heat balance and best radius, from a traced flux map."""
-    check_apart([file], plot, csv)
+    result = raytrace.load_result(file)
+    check_outputs(result.scene, [file], plot, csv)
     rate = partial(
         raytrace.absorbers.best_aperture,
-        raytrace.load_result(file),
+        result,
         absorptance=absorptance,
         emittance=emittance,
         area_ratio=area_ratio,

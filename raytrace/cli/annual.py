@@ -12,7 +12,7 @@ from raytrace.cli import longrun, options
 from raytrace.cli.display import ledger_table, progress_bar, with_error
 from raytrace.cli.outputs import check_outputs, unless_resumed
 from raytrace.cli.plain import plain
-from raytrace.cli.saving import save_maps, say_if_unfinished, say_written
+from raytrace.cli.saving import save_maps, say_if_unfinished, say_written, where_saved
 
 if TYPE_CHECKING:
     from raytrace.results.annual import AnnualResult
@@ -69,6 +69,7 @@ def annual(
             progress=progress,
             **how,
         )
+    output = where_saved(output)
     if as_json or result.complete:
         print(json.dumps(plain(_summary(result, output))) if as_json else _table(result))
     if not result.complete:

@@ -81,11 +81,11 @@ def optimize(
     """Find the thicknesses that give a stack the most net heat."""
     import tomli_w
 
-    from raytrace.files import replacing
+    from raytrace.files import write_text
 
     if output and output.suffix.lower() != ".toml":
         raise InputError(f"{output} is no name for a stack. End it in .toml.")
-    given = loaded(name, spectrum, plot, output)
+    given = loaded(name, spectrum, plot, output, writes_toml=True)
     stacks = {"given": given, "best": given.optimized(flux_w_m2, temperature_k, spectrum=spectrum, window=window)}
     rows = []
     for label, stack in stacks.items():
@@ -100,8 +100,7 @@ def optimize(
         }
         rows.append(row | {f"layer_{at}_nm": each["thickness_nm"] for at, each in enumerate(stack.keys["layers"], 1)})
     if output:
-        with replacing(output) as draft:
-            draft.write_text(tomli_w.dumps(stacks["best"].keys), "utf-8")
+        write_text(output, tomli_w.dumps(stacks["best"].keys), "stack")
     notes = given.notes(spectrum, temperature_k)
     answer(
         rows, as_json, None, plot, lambda: pictures().draw_reflectance(stacks, [0]), notes, coating=stacks["best"].keys
@@ -110,9 +109,9 @@ def optimize(
         say_written(output)
 
 
-def loaded(name: str, spectrum: str | None, *outputs: Path | None) -> "raytrace.Coating":
+def loaded(name: str, spectrum: str | None, *outputs: Path | None, writes_toml: bool = False) -> "raytrace.Coating":
     from raytrace.scene.loading import files_named_in
 
     coating = raytrace.load_coating(options.typed(name) if name.startswith("{") else name)
-    check_apart(files_named_in([name, spectrum, coating.keys], Path()), *outputs)
+    check_apart(files_named_in([name, spectrum, coating.keys], Path()), *outputs, writes_toml=writes_toml)
     return coating

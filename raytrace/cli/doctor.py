@@ -27,7 +27,7 @@ def doctor(
     from raytrace.engine.compiling import announcing_compilation
     from raytrace.engine.selfcheck import check_cpu, check_gpu
     from raytrace.engine.timing import time_devices
-    from raytrace.files import replacing
+    from raytrace.files import write_text
 
     check_apart([], report)
     lines: list[str] = []
@@ -51,8 +51,7 @@ def doctor(
             devices = {each.device for each in findings} - {each.device for each in findings if each.passed is False}
             say_all(time_devices(sorted(device for device in devices if device is not None)))
     if report:
-        with replacing(report) as draft:
-            draft.write_text("\n".join([*lines, ""]), encoding="utf-8")
+        write_text(report, "\n".join([*lines, ""]), "doctor's report")
         say_written(report)
     if any(finding.passed is False for finding in findings):
         raise typer.Exit(1)

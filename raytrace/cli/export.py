@@ -8,6 +8,7 @@ import typer
 import raytrace
 from raytrace.cli import options
 from raytrace.cli.display import progress_bar
+from raytrace.cli.importing import is_source_of
 from raytrace.cli.outputs import check_outputs
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
@@ -88,10 +89,12 @@ def _export_loads(name: str, to: str, part: str | None, output: Path) -> None:
 
 
 def _export_field(scene: "raytrace.Scene", output: Path) -> None:
-    from raytrace.files import replacing
+    from raytrace.files import write_text
+    from raytrace.provenance import provenance_of
     from raytrace.results.stinput import left_out, stinput
+    from raytrace.scene.loading import origin
 
-    text = stinput(scene)
-    with replacing(output) as draft:
-        draft.write_text(text, encoding="ascii")
+    if output.exists() and is_source_of(origin(scene), output) and provenance_of(output).kind is None:
+        raise InputError(f"{output} is the original that the scene was imported from. Choose another name with -o.")
+    write_text(output, stinput(scene), "SolTrace input")
     print("\n".join(left_out(scene)))

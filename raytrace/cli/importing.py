@@ -11,6 +11,9 @@ from raytrace.cli.display import printable
 from raytrace.cli.outputs import check_apart
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
+from raytrace.legible import legible
+
+_HEADING = "Imported from"
 
 
 def importing(
@@ -26,23 +29,37 @@ def importing(
     from raytrace.files import replacing
     from raytrace.heliostats.soltrace import import_stinput
     from raytrace.heliostats.vetting import vet
+    from raytrace.readers.text import read_bytes
     from raytrace.results.spreadsheets import save_columns
 
     output = output or Path(f"{file.stem}.toml")
-    check_apart([file], output)
-    keys, tables, notes = import_stinput(file, output.stem, dni_w_m2)
-    remarks = "".join(f"# {printable(line)}\n" for line in (f"Imported from {file.name}", *notes))
+    check_apart([file], output, writes_toml=True)
+    keys, tables, notes = import_stinput(file, _stem_of_tables(output), dni_w_m2)
+    remarks = "".join(f"# {printable(line)}\n" for line in (f"{_HEADING} {file.name}", *notes))
     with tempfile.TemporaryDirectory() as folder:  # Nothing is written unless the scene will run.
         (draft := Path(folder) / output.name).write_text(f"{remarks}\n{tomli_w.dumps(keys)}", "utf-8")
         for name, table in tables.items():
             save_columns(table, draft.with_name(name))
         vet(raytrace.load_scene(draft))
         contents = {output.with_name(name): draft.with_name(name).read_bytes() for name in (output.name, *tables)}
-    check_apart([file], *contents)
-    for path in (path for path in contents if path.exists() and path.read_bytes() != contents[path]):
-        raise InputError(f"{path} is there already, and differs. Delete it, or choose another name with -o.")
+    check_apart([file], *contents, writes_toml=True)
+    for path in (path for path in contents if path.exists() and read_bytes(path) not in (b"", contents[path])):
+        raise InputError(f"{path} is there already, and differs. Choose another name with -o.")
     for path, content in contents.items():
-        with replacing(path) as written:
+        with replacing(path, "imported scene") as written:
             written.write_bytes(content)
     print(f"{len(next(iter(tables.values()))['x_m']):,} heliostats.", *map(printable, notes), sep="\n")
     say_written(*contents)
+
+
+def _stem_of_tables(scene: Path) -> str:
+    """The scene names its tables in TOML, which must be UTF-8."""
+    return scene.stem if legible(scene.stem) == scene.stem else legible(scene.stem).replace("\\x", "%")
+
+
+def is_source_of(scene: Path, file: Path) -> bool:
+    """Whether the scene says that it was imported from a file of that name."""
+    from raytrace.readers.text import is_file, read_bytes
+
+    heading = f"# {printable(f'{_HEADING} {file.name}')}".encode()
+    return is_file(scene) and read_bytes(scene).splitlines()[:1] == [heading]

@@ -22,6 +22,7 @@ from raytrace.cli.report import report
 from raytrace.cli.run import run
 from raytrace.cli.sweep import sweep
 from raytrace.errors import InputError
+from raytrace.legible import legible
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(run)
@@ -66,8 +67,6 @@ def _root(
 def main() -> None:
     # Imports make objects by the million and free none. Searching them for cycles is a third of a small run.
     gc.set_threshold(100_000)
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # A name that the terminal cannot show must not lose a run.
     status = exit_status(sys.argv[1:])
     gc.freeze()
     sys.exit(status)
@@ -75,6 +74,8 @@ def main() -> None:
 
 def exit_status(arguments: list[str]) -> int:
     """Run a command. Bad input gets one line on standard error, and the status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name that the terminal cannot show must not lose a run.
     try:
         return app(arguments, prog_name="raytrace", standalone_mode=False) or 0
     except InputError as error:
@@ -83,5 +84,5 @@ def exit_status(arguments: list[str]) -> int:
         message = "There is not enough memory. Use fewer heliostats, facets, bins or sweep points."
     except typer.TyperException as error:
         message = f"{error.format_message().rstrip('.')}. See raytrace --help."
-    print(" ".join(message.splitlines()), file=sys.stderr)
+    print(legible(" ".join(message.splitlines())), file=sys.stderr)
     return 2

@@ -68,7 +68,7 @@ def material(
     if csv:
         from raytrace.results.spreadsheets import save_columns
 
-        save_columns(columns, csv)
+        save_columns(columns, csv, "table of a material")
     if plot:
         from raytrace.report.pictures import save_picture
         from raytrace.report.slabs import draw_material

@@ -7,8 +7,9 @@ import typer
 
 import raytrace
 from raytrace.cli import options
-from raytrace.cli.outputs import check_apart
+from raytrace.cli.outputs import check_apart, check_outputs
 from raytrace.cli.run import finish
+from raytrace.cli.saving import where_saved
 
 
 def merge(
@@ -20,5 +21,6 @@ def merge(
     """Join runs that were made apart, as by a job array."""
     check_apart(files, output, plot)
     result = raytrace.merge(files)
+    check_outputs(result.scene, files, output, plot)
     raytrace.save_result(result, output)
-    finish(result, output, plot, as_json)
+    finish(result, where_saved(output), plot, as_json)

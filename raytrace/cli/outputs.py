@@ -22,12 +22,15 @@ def check_outputs(scene: "Scene", inputs: Iterable[str | Path | None], *outputs:
     check_apart([*inputs, *files_of(scene)], *outputs)
 
 
-def check_apart(inputs: Iterable[object], *outputs: Path | None) -> None:
-    from raytrace.files import require_writable
+def check_apart(inputs: Iterable[object], *outputs: Path | None, writes_toml: bool = False) -> None:
+    if not (named := [output for output in outputs if output]):
+        return
+    from raytrace.files import require_apart, require_writable
+    from raytrace.results.inputs import with_those_named
 
-    taken = {Path(path).resolve() for path in inputs if isinstance(path, str | Path)}
-    for output in filter(None, outputs):
+    for output in named:
         require_writable(output)
-        if output.resolve() in taken:
-            raise InputError(f"{output} is already an input or an output of this run. Choose another name.")
-        taken.add(output.resolve())
+    require_apart(with_those_named(Path(path) for path in inputs if isinstance(path, str | Path)), *named)
+    for output in named:
+        if not writes_toml and output.suffix.lower() == ".toml" and output.exists():
+            raise InputError(f"{output} is there already, and is named as a scene is. Choose another name.")

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from raytrace.cli.outputs import check_apart
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
 
@@ -16,7 +17,7 @@ def report(
     ] = None,
 ) -> None:
     """Write one HTML page with a result's tables, plots and inputs."""
-    from raytrace.files import replacing
+    from raytrace.files import write_text
     from raytrace.report.page import page
     from raytrace.results.annual import AnnualResult
     from raytrace.results.hdf5 import load_any
@@ -26,6 +27,6 @@ def report(
         raise InputError(f"{file} is an unfinished annual run, which has no totals yet. Finish it with --resume.")
     if output.suffix.lower() not in (".html", ".htm") or output.resolve() == file.resolve():
         raise InputError(f"{output} is no name for a page. End it in .html, and keep it apart from the result.")
-    with replacing(output) as draft:
-        draft.write_text(page(result), encoding="utf-8")
+    check_apart([file], output)
+    write_text(output, page(result), "page")
     say_written(output)

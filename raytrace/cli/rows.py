@@ -66,7 +66,7 @@ def answer(
     if csv:
         from raytrace.results.spreadsheets import save_columns
 
-        save_columns({key: column(rows, key) for key in rows[0]}, csv)
+        save_columns({key: column(rows, key) for key in rows[0]}, csv, "table of coatings")
     if plot:
         from raytrace.report.pictures import save_picture
 

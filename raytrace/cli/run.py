@@ -9,7 +9,7 @@ from raytrace.cli import longrun, options
 from raytrace.cli.display import breakdown_table, ledger_table, progress_bar, with_error
 from raytrace.cli.outputs import check_outputs, unless_resumed
 from raytrace.cli.plain import by_name, plain
-from raytrace.cli.saving import save_maps, say_if_gpu_was_unused, say_if_unfinished, say_written
+from raytrace.cli.saving import save_maps, say_if_gpu_was_unused, say_if_unfinished, say_written, where_saved
 from raytrace.errors import UnsavedError
 
 if TYPE_CHECKING:
@@ -60,7 +60,7 @@ def run(
         if error.result.complete:  # The totals at least are not lost.
             print_result(error.result, None, as_json)
         raise
-    finish(result, output, plot, as_json)
+    finish(result, where_saved(output), plot, as_json)
 
 
 def finish(result: "Result", output: Path, plot: Path | None, as_json: bool) -> None:

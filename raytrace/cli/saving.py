@@ -32,6 +32,13 @@ def save_maps(result: "Result | AnnualResult", plot: Path | None) -> None:
         save_picture(draw_maps(result), plot)
 
 
+def where_saved(output: Path) -> Path:
+    """An output has a spare name if another program held it."""
+    from raytrace.files import newest
+
+    return newest(output)
+
+
 def say_written(*paths: Path | None) -> None:
-    if written := [str(path) for path in paths if path]:
+    if written := [str(where_saved(path)) for path in paths if path]:
         print(f"Wrote {', '.join(written)}")

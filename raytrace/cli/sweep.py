@@ -11,7 +11,7 @@ from raytrace.cli import longrun, options
 from raytrace.cli.display import printable, progress_bar
 from raytrace.cli.outputs import check_outputs
 from raytrace.cli.plain import plain
-from raytrace.cli.saving import say_if_unfinished, say_written
+from raytrace.cli.saving import say_if_unfinished, say_written, where_saved
 from raytrace.errors import InputError
 
 if TYPE_CHECKING:
@@ -61,6 +61,7 @@ def sweep(
     from raytrace.report.pictures import save_picture
     from raytrace.report.sweeps import draw_sweep
     from raytrace.results.spreadsheets import save_sweep
+    from raytrace.scene.loading import files_named_in, origin
 
     fixed = [each.partition("=")[0].strip() for each in assignments or ()]
     run_keys: dict[str, Any] = {"rays": rays, "seed": seed}
@@ -73,9 +74,7 @@ def sweep(
         _check_goal(scene, varied, goal)
     output = output or Path(f"{Path(scene_name).stem}-sweep.h5")
     csv, plot = csv or output.with_suffix(".csv"), plot or output.with_suffix(".png")
-    named = [
-        Path(scene_name).parent / value for values in varied.values() for value in values if isinstance(value, str)
-    ]
+    named = files_named_in(varied, origin(scene).parent)
     check_outputs(scene, [scene_name, *named], output, csv, plot)
 
     with (
@@ -85,6 +84,7 @@ def sweep(
         progress_bar("Tracing") as progress,
     ):
         result = raytrace.sweep(scene, varied, progress=progress, **how)
+    output = where_saved(output)
     say_if_unfinished(result)
     save_sweep(result, csv)
     save_picture(draw_sweep(result), plot)

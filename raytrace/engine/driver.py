@@ -19,8 +19,9 @@ from raytrace.engine.sums import Sums
 from raytrace.engine.target import Target
 from raytrace.heliostats.notes import notes_on
 from raytrace.results.balance import notes_on_truncation
-from raytrace.results.continuity import joined_names, require_resumable
+from raytrace.results.continuity import SAVED_RAYS, joined_names, require_resumable
 from raytrace.results.hdf5 import load_result
+from raytrace.results.inputs import inputs_of
 from raytrace.results.result import Result, notes_on_stop
 from raytrace.scene.loading import Scene
 from raytrace.scene.settings import FEWEST_RAYS
@@ -44,6 +45,7 @@ def trace(scene: Scene, *, progress: Progress | None = None, **options: Unpack[O
     On one kind of processor, neither sharing the work nor resuming it changes a bit of the result.
     """
     hardware, keeper = understood(options)
+    keeper.protect(inputs_of(scene))
     with keeper:
         if earlier := keeper.earlier(load_result):
             require_resumable(earlier, scene, keeper.output)
@@ -69,6 +71,7 @@ class Tracing:
             self._sums = Sums(plan)
         if earlier is not None:
             self._sums.restore(earlier.sums)
+        self._fingerprints = {SAVED_RAYS: plan.replay.file.fingerprint()} if plan.replay else {}
         self._budget = plan.replay.launched if plan.replay else scene.run.budget
         self._seconds = earlier.trace_seconds if earlier else 0.0
         self._notes = [*notes_on(scene), *self._backend.notes]
@@ -108,7 +111,7 @@ class Tracing:
             batches=at.batches,
             seeds=(self._scene.run.seed,),
             stopped_by=stopped_by,
-            sums=sums.state(),
+            sums={**sums.state(), **self._fingerprints},
             backend=joined_names([self._backend.name, *([self._earlier.backend] if self._earlier else [])]),
             trace_seconds=self._seconds,
             notes=(

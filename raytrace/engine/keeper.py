@@ -6,7 +6,7 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
@@ -14,15 +14,16 @@ from typing import Any, Protocol, Self, TypeVar
 from raytrace.engine.cuda.faults import DeviceError
 from raytrace.engine.pool import Tick
 from raytrace.errors import InputError, UnsavedError
-from raytrace.files import sole_writer
-from raytrace.results.hdf5 import AnyResult, Saver, unfinished_seconds
+from raytrace.files import Output, newest, require_apart, sole_writer
+from raytrace.legible import legible
+from raytrace.provenance import provenance_of, why_held
+from raytrace.results.hdf5 import AnyResult, Saver
 
 log = logging.getLogger(__name__)
 
 _USUAL_SECONDS = 60
 _MOST_SAVING = 0.01
 """Unless told otherwise, checkpoints grow rarer so as to take no more than this share of the time."""
-_WORTH_KEEPING_SECONDS = 60
 _Found = TypeVar("_Found", bound=AnyResult)
 _Given = TypeVar("_Given", bound=AnyResult, covariant=True)
 
@@ -58,21 +59,26 @@ class Keeper:
         self.output, self._resume = None if output is None else Path(output), resume
         self._interval, self._max_time_s = checkpoint_seconds, max_time_s or math.inf
         self._due = self._deadline = math.inf
-        self._held, self._thread, self._saver = ExitStack(), threading.current_thread(), Saver()
+        self._held, self._thread = ExitStack(), threading.current_thread()
+        self._saver = None if self.output is None else Saver(Output(self.output))
         self._handlers: dict[int, Any] = {}
         self._stopped_by: str | None = None
         self._signal: int | None = None
         self._is_ticking = self._has_checkpoint = False
 
-    def __enter__(self) -> Self:
+    def protect(self, inputs: Iterable[Path]) -> None:
+        """Refuse, before any work, an output that is one of the job's inputs."""
         if self.output is not None:
-            if not self._resume and (seconds := unfinished_seconds(self.output)) > _WORTH_KEEPING_SECONDS:
-                raise InputError(
-                    f"{self.output} holds {seconds / 60:,.0f} minutes of an unfinished run. "
-                    "Go on with --resume, or delete it, or choose another name."
-                )
-            self._held.enter_context(sole_writer(self.output))
-        self._held.callback(self._saver.close)
+            require_apart(inputs, self.output)
+
+    def __enter__(self) -> Self:
+        if self.output is not None and self._saver is not None:
+            with ExitStack() as held:
+                held.enter_context(sole_writer(self.output))
+                if not self._resume:
+                    _require_nothing_to_resume(newest(self.output))
+                held.callback(self._saver.close)
+                self._held = held.pop_all()
         return self
 
     def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
@@ -84,10 +90,15 @@ class Keeper:
 
     def earlier(self, load: Callable[[Path], _Found]) -> _Found | None:
         """What there is to resume."""
-        if not (self._resume and self.output is not None and self.output.exists()):
+        if not (self._resume and self._saver is not None):
             return None
-        self._has_checkpoint = True
-        return load(self.output)
+        if not (path := newest(self._saver.output.path)).exists() or not path.stat().st_size:
+            return None
+        found, self._has_checkpoint = load(path), True
+        self._saver.output.carry_on_from(path)
+        if path != self.output:
+            log.warning(legible(f"Going on from {path}, which is newer than {self.output}."))
+        return found
 
     def see_through(self, job: Job[_Found]) -> _Found:
         """Whatever ends the job, what it has is saved. After that a signal has its usual effect."""
@@ -149,7 +160,8 @@ class Keeper:
     def _obey_signal(self) -> None:
         assert self._signal is not None
         if self._has_checkpoint:
-            log.warning("Stopped. %s holds the work so far: go on with --resume.", self.output)
+            assert self.output is not None
+            log.warning(legible(f"Stopped. {newest(self.output)} holds the work so far: go on with --resume."))
         else:
             log.warning("Stopped before enough was traced to save.")
         if callable(handler := self._handlers.get(self._signal)):
@@ -157,11 +169,24 @@ class Keeper:
         raise SystemExit(128 + self._signal)
 
     def _save(self, result: AnyResult) -> None:
-        if self.output is None:
+        if self._saver is None:
             return
         try:
-            self._saver.save(result, self.output)
+            self._saver.save(result)
         except InputError as error:
             whole = " Its last checkpoint is whole: go on from it with --resume." if self._has_checkpoint else ""
             raise UnsavedError(f"{error}{whole}", result) from error
         self._has_checkpoint = True
+
+
+def _require_nothing_to_resume(path: Path) -> None:
+    """Whoever starts afresh over costly unfinished work has most likely forgotten to resume."""
+    if not path.exists():
+        return
+    if not (found := provenance_of(path)).is_readable:
+        raise InputError(f"{why_held(path)} Or choose another name.")
+    if found.is_costly and not found.is_complete:
+        raise InputError(
+            f"{path} holds {found.seconds / 60:,.0f} minutes of an unfinished run. "
+            "Go on with --resume, or choose another name."
+        )

@@ -14,8 +14,9 @@ from raytrace.engine.layout import Recording
 from raytrace.engine.options import Progress
 from raytrace.engine.plan import make_plan
 from raytrace.errors import InputError
-from raytrace.files import require_writable
+from raytrace.files import require_apart, require_writable
 from raytrace.heliostats.notes import notes_on
+from raytrace.results.inputs import inputs_of
 from raytrace.results.rays import RayBatch, write_rays
 from raytrace.scene.loading import Scene, without_heat
 from raytrace.scene.settings import glows
@@ -41,6 +42,7 @@ def save_rays(
     hardware = checked_hardware(backend)
     scene.run.refuse_target("Saving rays")
     require_writable(Path(path))
+    require_apart(inputs_of(scene), Path(path))
     if at not in ("aperture", "window"):
         raise InputError(f"Rays cannot be saved at {at!r}. Use aperture or window.")
     if scene.aperture.shape == "cylinder" or (at == "window" and scene.window is None):

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import lru_cache
+from hashlib import sha256
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +11,7 @@ import numpy as np
 
 from raytrace.arrays import Array, Integers, Table
 from raytrace.errors import InputError
+from raytrace.provenance import digest_of_datasets, is_held, why_held
 
 FORMAT, FORMAT_VERSION = "raytrace rays", 1
 
@@ -23,12 +26,29 @@ class RayFile(NamedTuple):
     """For each batch, how many rays left the source."""
     starts: Integers
     """The first row of each batch, and then the number of rows."""
+    state: tuple[int, int]
+    """The file's size and time of change, when it was opened."""
+
+    def fingerprint(self) -> Integers:
+        """It follows the rays and their source, and not the file's name or age."""
+        status = self.path.stat()
+        with _opened(self.path):
+            digest = _digest(self.path, self.state, status.st_ino, status.st_ctime_ns)
+        self._require_unchanged()
+        source = np.r_[self.source_power_w, self.reach_m].astype("<f8").tobytes()
+        return np.frombuffer(sha256(digest + source).digest(), "<i8")
 
     def rows(self, batch: int) -> tuple[Array, Array, Array, Array]:
         """Position, direction, power in W and wavelength in um."""
         with _opened(self.path) as file:
             span = slice(self.starts[batch], self.starts[batch + 1])
-            return file["position"][span], file["direction"][span], file["power"][span], file["wavelength"][span]
+            rows = file["position"][span], file["direction"][span], file["power"][span], file["wavelength"][span]
+        self._require_unchanged()
+        return rows
+
+    def _require_unchanged(self) -> None:
+        if _state(self.path) != self.state:
+            raise InputError(f"{self.path} changed while its rays were being traced. Run again once it is at rest.")
 
 
 def open_rays(path: Path) -> RayFile:
@@ -42,7 +62,18 @@ def open_rays(path: Path) -> RayFile:
             raise InputError(f"{path} has had rows added or removed. Save its rays again.")
         spectrum = {"wavelength_um": file["spectrum/wavelength"][()], "irradiance": file["spectrum/irradiance"][()]}
         power_w, reach_m = float(file.attrs["source_power_w"]), file.attrs["aperture_half_size_m"]
-        return RayFile(path, power_w, reach_m, spectrum, file["batches/launched"][()], starts)
+        return RayFile(path, power_w, reach_m, spectrum, file["batches/launched"][()], starts, _state(path))
+
+
+def _state(path: Path) -> tuple[int, int]:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns
+
+
+@lru_cache(64)
+def _digest(path: Path, *_: object) -> bytes:
+    """The points of a sweep share one reading."""
+    return digest_of_datasets(path)
 
 
 @contextmanager
@@ -60,4 +91,6 @@ def _opened(path: Path) -> Iterator[Any]:
                 raise InputError(f"{path} has a newer format than {FORMAT_VERSION}. Upgrade raytrace.")
             yield file
     except (OSError, KeyError) as error:
+        if is_held(error):
+            raise InputError(why_held(path)) from error
         raise InputError(f"{path} is damaged, or is not HDF5. {remedy}") from error

@@ -5,27 +5,39 @@ from base64 import b64encode
 from html import escape
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 
 from raytrace.files import replacing
+from raytrace.legible import legible
 
 
 def save_picture(figure: Figure, path: Path) -> None:
-    with replacing(path) as draft:
-        figure.savefig(draft, format=path.suffix[1:].lower(), dpi=130)
+    ending = path.suffix[1:].lower()
+    # With no date and no random names in it, a picture that is drawn again is the same file.
+    undated = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(ending)
+    with replacing(path, "picture") as draft, rc_context({"svg.hashsalt": "raytrace"}):
+        _made_legible(figure).savefig(draft, format=ending, dpi=130, metadata=undated)
+
+
+def _made_legible(figure: Figure) -> Figure:
+    for text in figure.findobj(Text):
+        text.set_text(legible(text.get_text()))
+    return figure
 
 
 def embedded(figure: Figure, description: str) -> str:
     """An HTML image that holds its own pixels."""
     png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=110)
+    _made_legible(figure).savefig(png, format="png", dpi=110)
     pixels = b64encode(png.getvalue()).decode()
     return f'<img alt="{escape(description)}" style="max-width:100%" src="data:image/png;base64,{pixels}">'
 
 
 def literal(text: str) -> str:
     """A user's words, which matplotlib is not to read as mathematics."""
-    return text.replace("$", r"\$")
+    return legible(text).replace("$", r"\$")
 
 
 def blank(width: float, height: float) -> Figure:

@@ -10,9 +10,11 @@ from raytrace.arrays import Table
 from raytrace.errors import InputError
 from raytrace.results.annual import AnnualResult
 from raytrace.results.result import Result
-from raytrace.scene.loading import Scene, tables_of
+from raytrace.scene.loading import Scene, saved_rays_of, tables_of
 
 AFRESH = "Undo the change, or start afresh under another name."
+SAVED_RAYS = "saved_rays"
+"""Among a replay's sums, the fingerprint of its file of rays."""
 
 
 def require_resumable(earlier: Result | AnnualResult, scene: Scene, name: object) -> None:
@@ -24,8 +26,21 @@ def require_resumable(earlier: Result | AnnualResult, scene: Scene, name: object
     seeds = [f"run.seed is {scene.run.seed}, and was {earlier.scene.run.seed}"]
     for change in [*differences(earlier.scene, scene), *seeds * (scene.run.seed != earlier.scene.run.seed)]:
         raise InputError(f"Cannot resume {name}, as the scene has changed: {change}. {AFRESH}")
-    if isinstance(earlier, Result) and earlier.rays > scene.run.budget and not (scene.beam and scene.beam.file):
+    if scene.beam and scene.beam.file:
+        _require_same_rays(earlier, scene, name)
+    elif isinstance(earlier, Result) and earlier.rays > scene.run.budget:
         raise InputError(f"{name} already holds {earlier.rays:,} rays. Ask for at least as many, with --rays.")
+
+
+def _require_same_rays(earlier: Result | AnnualResult, scene: Scene, name: object) -> None:
+    rays = saved_rays_of(scene)
+    if SAVED_RAYS not in earlier.sums:
+        raise InputError(
+            f"Cannot resume {name}: it does not record which rays it replayed, so {rays.path.name} may have changed. "
+            "Start afresh under another name."
+        )
+    if not np.array_equal(earlier.sums[SAVED_RAYS], rays.fingerprint()):
+        raise InputError(f"Cannot resume {name}, as the saved rays in {rays.path.name} have changed. {AFRESH}")
 
 
 def differences(old: Scene, new: Scene) -> Iterator[str]:

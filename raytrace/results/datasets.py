@@ -8,6 +8,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from raytrace.legible import as_bytes, legible
 from raytrace.results.result import (
     Breakdown,
     Estimate,
@@ -35,7 +36,12 @@ def put(group: h5py.Group, name: str, values: Any, units: str) -> None:
 
 
 def put_texts(group: h5py.Group, name: str, texts: Any) -> None:
-    put(group, name, np.array(list(texts), h5py.string_dtype()), "text")
+    put(group, name, np.array([legible(text) for text in texts], h5py.string_dtype()), "text")
+
+
+def put_name(group: h5py.Group, attribute: str, name: str) -> None:
+    """A file's name, byte for byte. h5py gives back the same name, whether or not it is UTF-8."""
+    group.attrs.create(attribute, as_bytes(name), dtype=h5py.string_dtype())
 
 
 def get(dataset: h5py.Dataset) -> Any:
@@ -182,9 +188,9 @@ def get_breakdown(file: h5py.Group, name: str) -> Breakdown | None:
 
 def put_scene(file: h5py.Group, scene: Scene) -> None:
     group = file.create_group("scene")
-    group.attrs["name"] = origin(scene).name
-    put(group, "settings", scene.model_dump_json(exclude_unset=True), "JSON")
-    put(group, "settings_with_defaults", scene.model_dump_json(exclude_none=True), "JSON")
+    put_name(group, "name", origin(scene).name)
+    put(group, "settings", json.dumps(scene.model_dump(mode="json", exclude_unset=True)), "JSON")
+    put(group, "settings_with_defaults", json.dumps(scene.model_dump(mode="json", exclude_none=True)), "JSON")
     for name, table in tables_of(scene).items():
         for column, values in table.items():
             if values.dtype == object:

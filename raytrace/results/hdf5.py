@@ -2,20 +2,25 @@
 
 import json
 import os
+import shutil
+import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import h5py
 import numpy as np
 
 from raytrace.errors import InputError
-from raytrace.files import replacing
+from raytrace.files import Output
+from raytrace.provenance import is_held, why_held
 from raytrace.results import datasets
 from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
 from raytrace.results.datasets import get, put
+from raytrace.results.inputs import inputs_of
 from raytrace.results.result import Estimate, Result
+from raytrace.results.streams import ForgivingStream
 from raytrace.results.sweep import SweepResult
 from raytrace.scene.loading import Scene
 
@@ -33,51 +38,62 @@ AnyResult = Result | AnnualResult | SweepResult
 
 
 def save_result(result: AnyResult, path: str | os.PathLike[str]) -> None:
-    """Write an HDF5 file. An earlier file of that name is replaced only once the new one is whole."""
-    with closing(Saver()) as saver:
-        saver.save(result, Path(path))
+    """Write an HDF5 file. An earlier file gives way only to a whole one, and is kept if it is of value."""
+    with closing(Saver(Output(Path(path)))) as saver:
+        saver.save(result)
+
+
+def inputs_behind(result: AnyResult) -> list[Path]:
+    return inputs_of(*(each.scene for each in (result.results if isinstance(result, SweepResult) else [result])))
 
 
 class Saver:
-    """Files are built in memory, since the HDF5 library does not recover cleanly from a write that fails.
+    """Writes straight to disk. An unfinished sweep grows in a scratch file, so that each point is laid out once."""
 
-    A sweep's is kept between checkpoints, so that each point is laid out once.
-    """
-
-    def __init__(self) -> None:
-        self._file: h5py.File | None = None
+    def __init__(self, output: Output) -> None:
+        self.output = output
+        self._open = ExitStack()
+        self._scratch: tuple[IO[bytes], ForgivingStream, h5py.File] | None = None
         self._points: Sequence[Result] = ()
 
-    def save(self, result: AnyResult, path: Path) -> None:
-        if self._file is None or not isinstance(result, SweepResult):
-            self.close()
-            self._file = h5py.File(f"result-{id(self)}", "w", driver="core", backing_store=False, track_order=True)
+    def save(self, result: AnyResult) -> None:
         kind = _INSTANT if isinstance(result, Result) else _ANNUAL if isinstance(result, AnnualResult) else _SWEEP
-        self._file.attrs.update(format=kind, format_version=FORMAT_VERSION)
-        if isinstance(result, Result):
-            _write_instant(self._file, result)
-        elif isinstance(result, AnnualResult):
-            _write_annual(self._file, result)
-        else:
-            _write_sweep(self._file, result, self._points)
-            self._points = result.results
-        self._file.flush()
-        with replacing(path) as draft:
-            draft.write_bytes(self._file.id.get_file_image())
+        with self.output.replacing(kind, inputs_behind(result)) as draft:
+            if isinstance(result, SweepResult) and (self._scratch or result.stopped_by == "checkpoint"):
+                self._save_by_scratch(result, draft)
+                return
+            with draft.open("w+b", buffering=0) as raw:
+                with h5py.File(stream := ForgivingStream(raw), "w", track_order=True) as file:
+                    _write(file, kind, result)
+                stream.check()
+
+    def _save_by_scratch(self, sweep: SweepResult, draft: Path) -> None:
+        if self._scratch is None:
+            new = self._open.enter_context(tempfile.TemporaryFile(buffering=0, dir=draft.parent))  # noqa: SIM115
+            stream = ForgivingStream(new)
+            self._scratch = new, stream, self._open.enter_context(h5py.File(stream, "w", track_order=True))
+        raw, stream, file = self._scratch
+        _write(file, _SWEEP, sweep, self._points)
+        self._points = sweep.results
+        file.flush()
+        stream.check()
+        raw.seek(0)
+        with draft.open("wb") as copy:
+            shutil.copyfileobj(raw, copy)
 
     def close(self) -> None:
-        if self._file is not None:
-            self._file.close()
-        self._file, self._points = None, ()
+        self._open.close()
+        self._scratch, self._points = None, ()
 
 
-def unfinished_seconds(path: Path) -> float:
-    """How much tracing would be lost with the file, if it is a checkpoint."""
-    try:
-        with _opened(path, *_REMEDIES) as file:
-            return 0 if file.attrs.get("complete", True) else float(file.attrs["trace_seconds"])
-    except InputError:
-        return 0
+def _write(file: h5py.File, kind: str, result: AnyResult, written: Sequence[Result] = ()) -> None:
+    file.attrs.update(format=kind, format_version=FORMAT_VERSION)
+    if isinstance(result, Result):
+        _write_instant(file, result)
+    elif isinstance(result, AnnualResult):
+        _write_annual(file, result)
+    else:
+        _write_sweep(file, result, written)
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
@@ -133,6 +149,8 @@ def _opened(path: str | os.PathLike[str], *kinds: str) -> Iterator[h5py.File]:
                 raise InputError(f"{path} has format {version}, newer than {FORMAT_VERSION}. Upgrade raytrace.")
             yield file
     except (OSError, KeyError, RuntimeError, TypeError, UnicodeError, json.JSONDecodeError) as error:
+        if is_held(error):
+            raise InputError(why_held(path)) from error
         raise InputError(f"{path} is damaged, or is not HDF5. Restore it, or run its scene again.") from error
 
 
@@ -218,9 +236,8 @@ def _write_sweep(file: h5py.Group, sweep: SweepResult, written: Sequence[Result]
 
 def _write_annual(file: h5py.Group, result: AnnualResult) -> None:
     _write_common(file, result)
-    file.attrs.update(
-        weather=result.weather or "", min_elevation_deg=result.min_elevation_deg, sun_positions=result.sun_positions
-    )
+    datasets.put_name(file, "weather", result.weather or "")
+    file.attrs.update(min_elevation_deg=result.min_elevation_deg, sun_positions=result.sun_positions)
     datasets.put_estimates(file, "ledger", result.energy_wh, "Wh")
     datasets.put_estimates(file, "monthly", result.monthly_wh, "Wh")
     group, hourly = file.create_group("hourly"), result.hourly

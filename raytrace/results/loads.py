@@ -7,6 +7,8 @@ import numpy as np
 
 from raytrace.arrays import Array
 from raytrace.errors import InputError, suggest
+from raytrace.files import require_apart
+from raytrace.results.inputs import inputs_of
 from raytrace.results.meshes import Cells, save_mesh, save_points
 from raytrace.results.result import Result
 from raytrace.scene.hollow import hollow_of
@@ -28,6 +30,7 @@ def save_loads(result: Result, path: str | os.PathLike[str], *, part: str = "win
     cells = parts[part](result)
     if path.suffix.lower() not in (".vtu", ".csv"):
         raise InputError(f"Cannot tell what kind of file {path} should be. End its name in .vtu or .csv.")
+    require_apart(inputs_of(result.scene), path)
     (save_mesh if path.suffix.lower() == ".vtu" else save_points)(cells, path)
 
 

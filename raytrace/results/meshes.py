@@ -41,7 +41,7 @@ def save_points(cells: Cells, path: Path) -> None:
     points = _revolved(*cells.section(chords, depths * cells.is_solid), turns)
     places = {f"{axis}_m": column for axis, column in zip("xyz", points.reshape(-1, 3).T, strict=True)}
     data = {**cells.loads, cells.size_name: cells.sizes, **cells.states}
-    save_columns(places | {name: values.ravel() for name, values in data.items()}, path)
+    save_columns(places | {name: values.ravel() for name, values in data.items()}, path, "table of loads")
 
 
 def save_mesh(cells: Cells, path: Path) -> None:
@@ -68,7 +68,7 @@ def save_mesh(cells: Cells, path: Path) -> None:
         point_data={name: _at_corners(values).ravel()[used] for name, values in fine.items()},
         cell_data={name: [values[:, :1].ravel(), values[:, 1:].ravel()] for name, values in data.items()},
     )
-    with replacing(path) as draft:
+    with replacing(path, "mesh") as draft:
         mesh.write(draft, file_format="vtu")
 
 

@@ -1,5 +1,6 @@
 """Writing rays to disk as they come. docs/file-format.md describes the file."""
 
+import time
 from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from raytrace.arrays import Array
 from raytrace.files import replacing
 from raytrace.readers.rays import FORMAT, FORMAT_VERSION
 from raytrace.results.datasets import put
+from raytrace.results.inputs import inputs_of
+from raytrace.results.streams import ForgivingStream
 from raytrace.scene.loading import Scene, tables_of
 
 _UNITS = {"position": "m", "direction": "1", "power": "W", "wavelength": "um"}
@@ -27,22 +30,37 @@ class RayBatch(NamedTuple):
 
 def write_rays(batches: Iterable[RayBatch], path: Path, scene: Scene, at: str, source_power_w: float) -> None:
     """CSV if the name ends so, and otherwise HDF5. One batch is in memory at a time."""
-    with replacing(path) as draft, draft.open("w+b") as stream:
-        if path.suffix.lower() == ".csv":
-            stream.write(f"{_CSV_HEADER}\n".encode())
-            for batch in batches:
-                np.savetxt(stream, np.column_stack(batch[1:]), "%.7g", ",")
-            return
-        # Through Python's file, so that a full disk is an OSError.
-        with h5py.File(stream, "w") as file:
+    is_csv = path.suffix.lower() == ".csv"
+    with replacing(path, "table of rays" if is_csv else FORMAT, inputs_of(scene)) as draft:
+        if is_csv:
+            _write_csv(batches, draft)
+        else:
+            _write_hdf5(batches, draft, scene, at, source_power_w)
+
+
+def _write_csv(batches: Iterable[RayBatch], draft: Path) -> None:
+    with draft.open("wb") as stream:
+        stream.write(f"{_CSV_HEADER}\n".encode())
+        for batch in batches:
+            np.savetxt(stream, np.column_stack(batch[1:]), "%.7g", ",")
+
+
+def _write_hdf5(batches: Iterable[RayBatch], draft: Path, scene: Scene, at: str, source_power_w: float) -> None:
+    started, counts = time.perf_counter(), []
+    with draft.open("w+b", buffering=0) as raw:
+        with h5py.File(stream := ForgivingStream(raw), "w") as file:
             file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, at=at)
             file.attrs.update(source_power_w=source_power_w, aperture_half_size_m=scene.aperture.half_size_m)
             spectrum = tables_of(scene)["sun.spectrum"]
             put(file, "spectrum/wavelength", spectrum["wavelength_um"], "um")
             put(file, "spectrum/irradiance", spectrum["irradiance"], "relative")
-            counts = np.array([(batch.launched, _append(file, batch)) for batch in batches])
-            put(file, "batches/launched", counts[:, 0], "1")
-            put(file, "batches/rows", counts[:, 1], "1")
+            for batch in batches:
+                counts.append((batch.launched, _append(file, batch)))
+                stream.check()
+            for name, column in zip(("launched", "rows"), np.transpose(counts), strict=True):
+                put(file, f"batches/{name}", column, "1")
+            file.attrs["trace_seconds"] = time.perf_counter() - started
+        stream.check()
 
 
 def _append(file: h5py.File, batch: RayBatch) -> int:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from raytrace.files import replacing
+from raytrace.legible import legible
 from raytrace.results.annual import Hourly
 from raytrace.results.result import Breakdown, Estimates
 from raytrace.results.sweep import SweepResult, is_numeric, label_of
@@ -18,13 +19,15 @@ def save_heliostats(heliostats: Breakdown, path: Path) -> None:
     places = {f"{axis}_m": column for axis, column in zip("xyz", heliostats.positions_m.T, strict=True)}
     columns = {"name": heliostats.names, **places, "rays": heliostats.rays}
     save_columns(
-        columns | _with_errors(heliostats.power_w, "w") | _with_errors(heliostats.efficiency, "efficiency"), path
+        columns | _with_errors(heliostats.power_w, "w") | _with_errors(heliostats.efficiency, "efficiency"),
+        path,
+        "table of heliostats",
     )
 
 
 def save_hourly(hourly: Hourly, path: Path) -> None:
     sky = {name: getattr(hourly, name) for name in ("dni_w_m2", "sun_azimuth_deg", "sun_elevation_deg")}
-    save_columns({"time": hourly.stamps(), **sky} | _with_errors(hourly.energy_wh, "wh"), path)
+    save_columns({"time": hourly.stamps(), **sky} | _with_errors(hourly.energy_wh, "wh"), path, "table of hours")
 
 
 def save_sweep(sweep: SweepResult, path: Path) -> None:
@@ -35,7 +38,7 @@ def save_sweep(sweep: SweepResult, path: Path) -> None:
     }
     columns |= _with_errors(sweep.power_w, "w") | _with_errors(sweep.change_w, "change_w")
     columns |= _with_errors(sweep.thermal_w, "thermal_w") | _with_errors(sweep.receiver, "")
-    save_columns(columns | _with_errors(sweep.peak_flux_w_m2, "peak_w_m2"), path)
+    save_columns(columns | _with_errors(sweep.peak_flux_w_m2, "peak_w_m2"), path, "table of a sweep")
 
 
 def _with_errors(estimates: Mapping[str, Estimates], ending: str) -> dict[str, Any]:
@@ -46,10 +49,13 @@ def _with_errors(estimates: Mapping[str, Estimates], ending: str) -> dict[str, A
     }
 
 
-def save_columns(columns: Mapping[str, Any], path: Path) -> None:
+def save_columns(columns: Mapping[str, Any], path: Path, kind: str = "table") -> None:
     # A byte-order mark tells Excel that names are UTF-8, but trips solvers that expect only numbers.
     is_ascii = all(str(cell).isascii() for column in columns.values() if isinstance(column[0], str) for cell in column)
-    with replacing(path) as draft, draft.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as file:
+    with (
+        replacing(path, kind) as draft,
+        draft.open("w", encoding="utf-8" if is_ascii else "utf-8-sig", newline="") as file,
+    ):
         writer = csv.writer(file)
         writer.writerow(map(_cell, columns))
         writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
@@ -58,5 +64,5 @@ def save_columns(columns: Mapping[str, Any], path: Path) -> None:
 def _cell(value: Any) -> str:
     """A name that a spreadsheet would run as a formula gets an apostrophe. An unknown number is left empty."""
     if isinstance(value, str):
-        return f"'{value}" if value.startswith(_STARTS_A_FORMULA) else value
+        return legible(f"'{value}" if value.startswith(_STARTS_A_FORMULA) else value)
     return "" if math.isnan(value) else f"{value:.10g}"

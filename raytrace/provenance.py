@@ -1,0 +1,149 @@
+"""What can be told of a file that stands where an output is to go: who wrote it, and what it cost."""
+
+import errno
+import hashlib
+import json
+import os
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, NamedTuple
+
+COSTLY_SECONDS = 60
+_ATTRIBUTE = "user.raytrace"
+_HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
+
+class Provenance(NamedTuple):
+    kind: str | None = None
+    """Such as "raytrace sweep" or "picture". None if the file is not known to be ours."""
+    seconds: float = 0
+    is_complete: bool = True
+    is_edited: bool = False
+    is_readable: bool = True
+
+    @property
+    def is_costly(self) -> bool:
+        return self.seconds > COSTLY_SECONDS
+
+
+def provenance_of(path: Path) -> Provenance:
+    """From our stamp on the file, and from what an HDF5 file says of itself."""
+    try:
+        stamped = _from_stamp(path)
+        return _from_hdf5(path, stamped) if _is_hdf5(path) else stamped
+    except OSError:
+        return Provenance(is_readable=False)
+
+
+def record_of(draft: Path, kind: str, seconds: float) -> bytes:
+    return json.dumps([kind, seconds, _digest(draft)]).encode()
+
+
+def stamp(path: Path, record: bytes) -> None:
+    """Mark a file as ours. The record stays outside its bytes, which other programs must read."""
+    if sys.platform == "linux":
+        with suppress(OSError):
+            os.setxattr(path, _ATTRIBUTE, record)
+            return
+    with suppress(OSError):  # With no stamp, the file is merely kept next time.
+        if not _is_hdf5(path):  # That names its own kind and cost.
+            hidden_beside(path, "stamp").write_bytes(record)
+
+
+def have_same_contents(one: Path, other: Path) -> bool:
+    """For two of our HDF5 files as we wrote them, the same datasets: a repeated run differs in its timing."""
+    try:
+        if all(_is_hdf5(each) and (found := provenance_of(each)).kind and not found.is_edited for each in (one, other)):
+            return digest_of_datasets(one) == digest_of_datasets(other)
+        return one.stat().st_size == other.stat().st_size and _digest(one) == _digest(other)
+    except (OSError, KeyError, RuntimeError, TypeError):
+        return False
+
+
+def digest_of_datasets(path: Path) -> bytes:
+    """SHA-256 of an HDF5 file's datasets, read a block of rows at a time."""
+    import h5py
+
+    digest = hashlib.sha256()
+
+    def add(name: str, item: Any) -> None:
+        if isinstance(item, h5py.Dataset):
+            digest.update(repr((name, item.shape)).encode())
+            rows = max(2**20 * len(item) // max(item.size, 1), 1) if item.shape else 0
+            for block in (item[at : at + rows] for at in range(0, len(item), rows)) if rows else [item[...]]:
+                digest.update(repr(block.tolist()).encode() if block.dtype == object else block.tobytes())
+
+    with h5py.File(path, "r") as file:
+        file.visititems(add)
+    return digest.digest()
+
+
+def is_held(error: BaseException) -> bool:
+    """Whether opening a file failed for a lock or a permission, which says nothing of its contents."""
+    return isinstance(error, OSError) and (
+        isinstance(error, PermissionError)
+        or error.errno in (errno.EAGAIN, errno.EBUSY)
+        or any(words in str(error) for words in ("unable to lock", "already open"))
+    )
+
+
+def why_held(path: object) -> str:
+    return (
+        f"{path} cannot be read just now: another program holds it, or you lack permission. "
+        "Close it there, or check its permissions, and try again."
+    )
+
+
+def hidden_beside(target: Path, ending: str) -> Path:
+    return target.with_name(
+        f".raytrace-{hashlib.blake2b(os.fsencode(target.name), digest_size=8).hexdigest()}.{ending}"
+    )
+
+
+def _from_stamp(path: Path) -> Provenance:
+    try:
+        kind, seconds, digest = json.loads(_stamp_on(path))
+    except (OSError, ValueError, TypeError):
+        return Provenance()
+    return Provenance(kind, seconds, is_edited=digest != _digest(path))
+
+
+def _stamp_on(path: Path) -> bytes:
+    if sys.platform == "linux":
+        with suppress(OSError):
+            return os.getxattr(path, _ATTRIBUTE)
+    return hidden_beside(path, "stamp").read_bytes()
+
+
+def _from_hdf5(path: Path, stamped: Provenance) -> Provenance:
+    import h5py
+
+    try:
+        with h5py.File(path, "r") as file:
+            kind, is_complete = str(file.attrs.get("format")), bool(file.attrs.get("complete", True))
+            if not kind.startswith("raytrace ") or file.attrs["format_version"] > 1:
+                return Provenance()
+            seconds = float(file.attrs.get("trace_seconds", _seconds_of_older(file)))
+            return Provenance(kind, seconds, is_complete, stamped.is_edited)
+    except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
+        return Provenance(is_readable=not is_held(error))
+
+
+def _seconds_of_older(file: Any) -> float:
+    """Early sweeps timed only their points, and early files of rays nothing: allow a microsecond a ray."""
+    if "trace_seconds" in file.attrs:
+        return 0
+    if "batches/launched" in file:
+        return 1e-6 * float(file["batches/launched"][()].sum())
+    return sum(float(point.attrs["trace_seconds"]) for point in file.get("points", {}).values())
+
+
+def _is_hdf5(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(_HDF5_SIGNATURE)) == _HDF5_SIGNATURE
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
