@@ -148,7 +148,7 @@ class Columns:
         decimal = self._decimal_in(name, distinct)
         values = {cell: number(cell, decimal) for cell in distinct}
         with np.errstate(over="ignore"):
-            return np.array([values[cell] for cell in cells]) * factors.pop()
+            return np.asarray(np.array([values[cell] for cell in cells]) * factors.pop())
 
     def _decimal_in(self, name: str, cells: Sequence[str]) -> str:
         certain, _ = decimal_marks(cells)

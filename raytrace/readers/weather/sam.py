@@ -85,7 +85,7 @@ def _seconds(columns: Columns, day: Array, hour: Array) -> Array:
     if "minute" in columns:
         minute = columns.counts("minute")
         columns.refuse("minute", (minute < 0) | (minute >= 60), "which lies outside its hour")
-        return np.floor(hour) * HOUR_S + minute * 60
+        return np.asarray(np.floor(hour) * HOUR_S + minute * 60)
     if (hour % 1).any():
         # Ten minutes are written 0.167 or 0.17, but the middle of a quarter of an hour is 0.125.
         return np.round(hour * 120) * 30 if (hour * 120 % 1 == 0).all() else np.round(hour * 60) * 60
