@@ -15,18 +15,21 @@ if TYPE_CHECKING:
 
 def check(scene_name: SceneName, assignments: Assignments = None, as_json: AsJson = False) -> None:
     """Validate a scene and say what was understood. Nothing is traced."""
-    from raytrace.heliostats.notes import notes_on
+    from raytrace.heliostats.notes import doubts_about
+    from raytrace.scene.notes import notes_on_data
     from raytrace.scene.settings import lacking_for_maps
 
-    with _readings() as read:
+    with _readings() as heard:
         scene = scene_from(scene_name, assignments)
-    facts, notes = _facts(scene), notes_on(scene)
-    if scene.field and not scene.sun.is_placed:
+    facts, read, doubts = _facts(scene), heard.lines, doubts_about(scene)
+    notes = [*notes_on_data(scene), *doubts]
+    questions = len(doubts) + heard.warnings
+    if is_for_annual := bool(scene.field and not scene.sun.is_placed):
         notes.append("The sun has no place, so this scene serves `raytrace annual` only.")
     settings = scene.model_dump(mode="json", exclude_none=True)
     settings["maps"] = {name: each for name, each in settings["maps"].items() if name not in lacking_for_maps(scene)}
     if as_json:
-        print(json.dumps(facts | {"files": read, "notes": notes, "settings": settings}))
+        print(json.dumps(facts | {"files": read, "notes": notes, "doubts": questions, "settings": settings}))
         return
     for section, keys in settings.items():
         print(f"[{section}] " + ", ".join(f"{key} = {_shown(value)}" for key, value in keys.items()))
@@ -34,26 +37,37 @@ def check(scene_name: SceneName, assignments: Assignments = None, as_json: AsJso
     for name, value in facts.items():
         if value is not None:
             print(f"{name:20}{_shown(value)}")
-    print("\n".join(["", *map(printable, read), *notes, f"{scene_name} is ready to run."]))
+    verdict = _verdict(len(notes), questions, is_for_annual)
+    print("\n".join(["", *map(printable, [*read, *notes]), f"{scene_name} {verdict}."]))
+
+
+def _verdict(notes: int, doubts: int, is_for_annual: bool) -> str:
+    if doubts:
+        return f"may not say what you meant: read the {f'{doubts} notes' if doubts > 1 else 'note'} above first"
+    if is_for_annual:
+        return "is ready for `raytrace annual` only"
+    return "is ready to run" + (f", with {notes} note{'s' * (notes > 1)} on its data above" if notes else "")
 
 
 class _Listener(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
         self.lines: list[str] = []
+        self.warnings = 0
 
     def emit(self, record: logging.LogRecord) -> None:
         self.lines.append(record.getMessage())
+        self.warnings += record.levelno >= logging.WARNING
 
 
 @contextmanager
-def _readings() -> Iterator[list[str]]:
+def _readings() -> Iterator[_Listener]:
     """What the readers say that they understood, meanwhile."""
     handler, log = _Listener(), logging.getLogger("raytrace.readers")
     log.addHandler(handler)
     log.setLevel(logging.INFO)
     try:
-        yield handler.lines
+        yield handler
     finally:
         log.removeHandler(handler)
         log.setLevel(logging.NOTSET)

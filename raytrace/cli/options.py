@@ -1,6 +1,7 @@
 """The arguments that several commands share."""
 
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -41,11 +42,16 @@ Threads = Annotated[int | None, typer.Option(metavar="N", help="For the CPU. [de
 def scene_from(name: str, assignments: list[str] | None, rays: str | None = None, **run_keys: Any) -> "Scene":
     """`rays` and `run_keys` are from the flags that stand for keys of [run]."""
     import raytrace
+    from raytrace.scene.layers import folded
 
-    overrides = dict(map(_assignment, assignments or ()))
+    given = [_assignment(text) for text in assignments or ()]
     for key, value in ({"rays": rays and typed(rays)} | run_keys).items():
-        if value is not None and overrides.setdefault(f"run.{key}", value) is not value:
+        if value is None:
+            continue
+        if dict(given).get(f"run.{key}", value) is not value:
             raise InputError(f"--{key.replace('_', '-')} and --set run.{key} are both given. Keep one.")
+        given.append((f"run.{key}", value))
+    overrides = folded(given)
     if Path(name).suffix in (".h5", ".hdf5"):
         from raytrace.results.hdf5 import stored_scene
 
@@ -62,13 +68,15 @@ def _assignment(text: str) -> tuple[str, Any]:
 
 def typed(text: str) -> Any:
     """As TOML reads it. A bare word is text, so that the shell needs no quotes within quotes."""
+    from raytrace.scene.toml_text import parse_toml
+
+    with suppress(tomllib.TOMLDecodeError):
+        if len(keys := parse_toml(f"value = {text}", f"The value {text[:20]}...")) == 1:
+            return keys["value"]
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
-        try:
-            return float(text)
-        except ValueError:
-            return text
+        return float(text)
+    except ValueError:
+        return text
 
 
 def values_in(text: str) -> list[Any]:

@@ -1,9 +1,15 @@
-"""Work shared among threads or a cluster, with its results in order."""
+"""Work shared among threads or a cluster, with its results in order, and the time and memory that it may take."""
 
+import math
+import os
+import sys
+import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from itertools import islice
+from pathlib import Path
 from typing import TypeVar
 
 Tick = Callable[[], None]
@@ -17,6 +23,37 @@ _Outcome = TypeVar("_Outcome")
 
 def no_tick() -> None:
     pass
+
+
+def awaited(call: Callable[[], _Outcome], seconds: float) -> _Outcome:
+    """For a call that may never return. After TimeoutError it is left on a thread that does not hold up the exit."""
+    outcome: Future[_Outcome] = Future()
+    threading.Thread(target=settle, args=(outcome, call), daemon=True).start()
+    return outcome.result(seconds)
+
+
+def settle(outcome: Future[_Outcome], call: Callable[[], _Outcome]) -> None:
+    try:
+        outcome.set_result(call())
+    except BaseException as error:
+        outcome.set_exception(error)
+
+
+def spare_bytes() -> float:
+    """How much more memory the machine, a container and ulimit allow this process. Known on Linux only."""
+    spare = [math.inf]
+    if sys.platform == "linux":
+        import resource
+
+        with suppress(OSError, ValueError):
+            pages = Path("/proc/self/statm").read_text().split()
+            mapped, resident, _, _, _, data, _ = (int(count) * resource.getpagesize() for count in pages)
+            for kind, used in ((resource.RLIMIT_AS, mapped), (resource.RLIMIT_DATA, data)):
+                if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+                    spare.append(limit - used)
+            spare.append(os.sysconf("SC_PHYS_PAGES") * resource.getpagesize() - resident)
+            spare.append(int(Path("/sys/fs/cgroup/memory.max").read_text()) - resident)
+    return max(min(spare), 0)
 
 
 def in_order(

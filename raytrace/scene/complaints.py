@@ -6,7 +6,7 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from raytrace.errors import suggest
+from raytrace.scene.renaming import renaming, without_its_unit
 from raytrace.scene.settings import Settings
 from raytrace.scene.values import ConflictError, Section
 
@@ -31,11 +31,11 @@ _REMEDIES = {
 
 def complaint(error: ValidationError, within: Sequence[str] = ()) -> str:
     """The first thing to mend. An unknown key comes first, as it often explains a missing one."""
-    finding = min(error.errors(), key=lambda finding: finding["type"] != "extra_forbidden")
+    finding = min(error.errors(include_url=False), key=lambda finding: finding["type"] != "extra_forbidden")
     path = [step for step in (*within, *finding["loc"]) if not str(step).startswith("<")]
     kind, context = finding["type"], finding.get("ctx", {})
     if kind == "extra_forbidden":
-        return f"{_dotted(path)} is not a known key. {_remedy_for_unknown(path)}"
+        return f"{_dotted(path)} is not a known key. {_remedy_for_unknown(path, finding['input'])}"
     if kind == "missing" and isinstance(path[-1], int):
         return f"{_dotted(path[:-1])} = {_shown(finding['input'])} has too few values. Give one for each axis."
     if kind == "missing":
@@ -43,7 +43,13 @@ def complaint(error: ValidationError, within: Sequence[str] = ()) -> str:
     if isinstance(context.get("error"), ConflictError):
         return f"{f'[{_dotted(path)}]' if path else 'the scene'} {context['error']}"
     remedy = _REMEDIES[kind].format(**context) if kind in _REMEDIES else context.get("error", finding["msg"])
-    return f"{_dotted(path)} = {_shown(finding['input'])} {remedy}"
+    key, value = next((step for step in reversed(path) if isinstance(step, str)), ""), finding["input"]
+    # A profile's pairs hold positions too, which are not in the key's unit.
+    if kind == "float_type" and not (key.endswith("_k") and path[-1] == 0) and (plain := without_its_unit(key, value)):
+        remedy = f"is not a number. {plain}"
+    if kind == "less_than_equal" and context["le"] <= 1 < value <= 100 * context["le"]:
+        remedy = f"{remedy} If it is a percentage, write {value / 100:g}."
+    return f"{_dotted(path)} = {_shown(value)} {remedy}"
 
 
 def subsection(section: type[Section] | None, key: str) -> type[Section] | None:
@@ -60,16 +66,26 @@ def _sections_in(annotation: Any) -> Iterator[type[Section]]:
         yield from _sections_in(argument)
 
 
-def _remedy_for_unknown(path: Sequence[int | str]) -> str:
+def _remedy_for_unknown(path: Sequence[int | str], value: Any) -> str:
     *parents, key = [step for step in path if isinstance(step, str)]
     section: type[Section] | None = Settings
     for parent in parents:
         section = subsection(section, parent)
     assert section is not None
-    for name in Settings.model_fields if len(parents) < 2 else ():
-        if (home := subsection(Settings, name)) and key in home.model_fields:
-            return f"Move it to [{name}]."
-    return suggest(key, [*section.model_fields, *(["preset"] if parents in (["field"], ["window"]) else [])])
+    known = [*section.model_fields, *(["preset"] if parents in (["field"], ["window"]) else [])]
+    if advice := renaming(key, value, known):
+        return advice
+    if nearer := [name for name in known if name.endswith(f"_{key}")]:
+        return f"Say which is meant: this section has {' and '.join(nearer)}."
+    choice = f"one of {', '.join(known)}, with a value in that key's own meaning and unit"
+    homes = [
+        f"[{name}]"
+        for name in (Settings.model_fields if len(parents) < 2 else ())
+        if (home := subsection(Settings, name)) and key in home.model_fields
+    ]
+    if homes:
+        return f"Move it to {' or '.join(homes)} if it describes that section. If not, use {choice}."
+    return f"Use {choice}."
 
 
 def _dotted(path: Sequence[int | str]) -> str:

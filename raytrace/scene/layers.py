@@ -1,7 +1,7 @@
 """A scene's keys come in layers: presets, then the file, then overrides."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from raytrace.errors import InputError, suggest
 from raytrace.readers.text import decoded, read_bytes
 from raytrace.scene.complaints import subsection
 from raytrace.scene.settings import Settings
+from raytrace.scene.toml_text import MOST_LEVELS, parse_toml, require_shallow
 from raytrace.scene.values import Section
 
 Keys = dict[str, Any]
@@ -26,33 +27,66 @@ def read_keys(path: Path) -> Keys:
     text = decoded(read_bytes(path, MOST_SCENE_BYTES), path)
     try:
         try:
-            return tomllib.loads(text)
+            return parse_toml(text, str(path))
         except tomllib.TOMLDecodeError:
-            return tomllib.loads(text.translate(_AS_TYPED))
+            return parse_toml(text.translate(_AS_TYPED), str(path))
     except tomllib.TOMLDecodeError as error:
         hint = "write a path with /, not a backslash" if "\\" in text else "text needs quotes, and decimals a point"
         raise InputError(f"{path} is not valid TOML: {error}. Mend that line; {hint}.") from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path} is nested too deeply, or has too long a number. Give a scene file.") from None
+
+
+class _Afresh(dict[str, Any]):
+    """A table that follows an override which removed or replaced it, so nothing beneath shows through."""
 
 
 def combine(keys: Keys, overrides: Mapping[str, Any]) -> Keys:
     """Lay `keys` over their presets, and overrides such as {"window.thickness_mm": 40} over both."""
-    changes = _nested(overrides)
-    # A preset chosen by an override would otherwise hide behind the keys that are already there.
-    keys = {name: value for name, value in keys.items() if _preset_of(changes, name) is None}
-    return _overlay(_with_presets(keys), _with_presets(changes), Settings)
+    keys, changes, presets = dict(keys), folded(overrides.items()), {}
+    for section in _PRESET_FOLDERS:
+        if not (isinstance(table := changes.get(section), dict) and "preset" in table):
+            continue
+        if table["preset"] is not None:
+            # A preset chosen by an override would otherwise hide behind the keys that are already there.
+            keys.pop(section, None)
+            presets[section], changes[section] = {"preset": table["preset"]}, _without_preset(table)
+        elif isinstance(keys.get(section), dict):
+            keys[section] = _without_preset(keys[section])
+    return _overlay(_overlay(_with_presets(keys), _with_presets(presets), Settings), changes, Settings)
 
 
-def _nested(overrides: Mapping[str, Any]) -> Keys:
+def folded(overrides: Iterable[tuple[str, Any]]) -> Keys:
+    """Overrides in their order, as one layer. They displace keys beneath that layer, but never each other."""
     keys: Keys = {}
-    for dotted, value in overrides.items():
+    for dotted, value in overrides:
         # NumPy's scalars and arrays, as a loop over values gives them, become plain ones.
         layer: Any = value.tolist() if hasattr(value, "tolist") else value
-        for step in reversed(dotted.split(".")):
+        for step in reversed(dotted.split(".", MOST_LEVELS + 1)):
             layer = {step: layer}
-        keys = _overlay(keys, layer, None)
+        require_shallow(layer, f"The override of {dotted[:60]}")
+        keys = _followed_by(keys, layer, Settings)
     return keys
+
+
+def _followed_by(earlier: Any, later: Any, section: type[Section] | None) -> Any:
+    if not isinstance(later, dict) or isinstance(later, _Afresh):
+        return later
+    if not isinstance(earlier, dict):
+        return _Afresh(_spelt_out(earlier, later, section) | later)
+    merged = earlier.copy() if type(earlier) is not _Afresh else _Afresh(earlier)
+    for key, value in later.items():
+        merged[key] = _followed_by(earlier[key], value, subsection(section, key)) if key in earlier else value
+    return merged
+
+
+def _spelt_out(beneath: Any, above: Keys, section: type[Section] | None) -> Keys:
+    """The table that `above` is laid over."""
+    if isinstance(beneath, str) and section and section.shorthand and section.shorthand not in above:
+        return {section.shorthand: beneath}
+    return beneath if isinstance(beneath, dict) else {}
+
+
+def _without_preset(table: Keys) -> Keys:
+    return {key: value for key, value in table.items() if key != "preset"}
 
 
 def _preset_of(keys: Keys, section: str) -> Any:
@@ -67,23 +101,29 @@ def _with_presets(keys: Keys) -> Keys:
         presets = bundled.catalogue(folder)
         if str(name) not in presets:
             raise InputError(f"{section}.preset = {name!r} is not a known preset. {suggest(str(name), presets)}")
-        own = {key: value for key, value in keys[section].items() if key != "preset"}
-        keys = _overlay(read_keys(presets[name]), keys | {section: own}, Settings)
+        keys = _overlay(read_keys(presets[name]), keys | {section: _without_preset(keys[section])}, Settings)
     return keys
 
 
 def _overlay(below: Keys, above: Keys, section: type[Section] | None) -> Keys:
     """`above` wins. A value of None in it removes the key."""
+    # Removing a key from a table that is not there must not make that table.
+    above = {
+        key: None if _only_removes(value) and (isinstance(value, _Afresh) or below.get(key) is None) else value
+        for key, value in above.items()
+    }
     displaces = section.displaces if section else {}
     displaced = {other for key in above if above[key] != below.get(key) for other in displaces.get(key, ())}
     merged = {key: value for key, value in below.items() if key not in displaced}
     for key, value in above.items():
-        if isinstance(value, dict) and section is not None:
-            beneath, inner = merged.get(key), subsection(section, key)
-            if isinstance(beneath, str) and inner and inner.shorthand and inner.shorthand not in value:
-                beneath = {inner.shorthand: beneath}
-            value = _overlay(beneath if isinstance(beneath, dict) else {}, value, inner)
-        elif isinstance(value, dict) and isinstance(merged.get(key), dict):
-            value = _overlay(merged[key], value, None)
+        if isinstance(value, dict):
+            beneath, inner = None if isinstance(value, _Afresh) else merged.get(key), subsection(section, key)
+            value = _overlay(_spelt_out(beneath, value, inner), value, inner)
         merged[key] = value
-    return merged if section is None else {key: value for key, value in merged.items() if value is not None}
+    return {key: value for key, value in merged.items() if value is not None}
+
+
+def _only_removes(value: Any) -> bool:
+    return (
+        isinstance(value, dict) and bool(value) and all(each is None or _only_removes(each) for each in value.values())
+    )

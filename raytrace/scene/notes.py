@@ -5,21 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 
 from raytrace.optics.coatings import notes_on_tails
+from raytrace.scene.doubts import unlikely_values
 from raytrace.scene.glass import notes_on_glass
 from raytrace.scene.loading import Scene, saved_rays_of, tables_of
 from raytrace.scene.settings import entrance_of, glows
 
 
-def notes_on_settings(scene: Scene) -> list[str]:
-    notes = [*_doubts(scene), *_on_tails(scene)]
+def notes_on_data(scene: Scene) -> list[str]:
+    """How far the tables can be trusted. None of these suggests a mistake."""
+    notes = list(_on_tails(scene))
     if scene.window is not None:
         notes += notes_on_glass(tables_of(scene)["window.material"], tables_of(scene)["sun.spectrum"])
-    if scene.beam and scene.beam.file and np.any(saved_rays_of(scene).reach_m < entrance_of(scene).half_size_m):
-        notes.append("The rays were saved through a smaller aperture, so the rest of this one stays dark.")
     return notes
 
 
-def _doubts(scene: Scene) -> list[str]:
+def doubts_about_settings(scene: Scene) -> list[str]:
     """Settings that are allowed, but have no effect or look like a slip."""
     doubts = []
     if scene.beam is not None:
@@ -35,9 +35,9 @@ def _doubts(scene: Scene) -> list[str]:
         doubts.append("The window has no temperature, so it does not emit. Give window.temperature_k or cooling.")
     if not is_layered and "layers" in scene.maps.window.model_fields_set:
         doubts.append('maps.window.layers has no effect on a thin window. Set window.model = "solid".')
-    if scene.window is not None and scene.window.thickness_mm < 0.2:
-        doubts.append(f"window.thickness_mm = {scene.window.thickness_mm:g} looks like metres; it is read as mm.")
-    return doubts
+    if scene.beam and scene.beam.file and np.any(saved_rays_of(scene).reach_m < entrance_of(scene).half_size_m):
+        doubts.append("The rays were saved through a smaller aperture, so the rest of this one stays dark.")
+    return [*doubts, *unlikely_values(scene)]
 
 
 def _on_tails(scene: Scene) -> Iterator[str]:

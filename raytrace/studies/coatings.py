@@ -17,6 +17,7 @@ from raytrace.readers.temperatures import HOTTEST_K
 from raytrace.scene.coating import CoatingTable
 from raytrace.scene.surfaces import coating_table, spelt_out, validated_coating
 from raytrace.scene.tables import spectrum_table
+from raytrace.scene.toml_text import require_shallow
 from raytrace.studies.ranges import within
 
 _THINNEST_NM, _THICKEST_NM = 2.0, 300.0
@@ -109,6 +110,7 @@ class Coating:
 
 def load_coating(coating: str | Mapping[str, Any]) -> Coating:
     """From anything that `receiver.coating` takes. Paths are relative to the working folder."""
+    require_shallow(coating, "The coating")
     keys, folder = spelt_out(validated_coating(coating) if isinstance(coating, Mapping) else str(coating), Path())
     return Coating(keys, coating_table(keys, folder, "coating"))
 

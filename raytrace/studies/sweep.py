@@ -3,9 +3,11 @@
 import json
 import logging
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
+from itertools import islice
 from typing import Any, Unpack
 
 from raytrace.engine.cluster import Team
@@ -13,7 +15,7 @@ from raytrace.engine.driver import Tracing
 from raytrace.engine.hardware import Hardware
 from raytrace.engine.options import Options, Progress, understood
 from raytrace.engine.plan import make_plan
-from raytrace.engine.pool import Tick, no_tick
+from raytrace.engine.pool import Tick, no_tick, spare_bytes
 from raytrace.errors import InputError
 from raytrace.heliostats.vetting import vet
 from raytrace.results.continuity import AFRESH, require_resumable
@@ -21,11 +23,14 @@ from raytrace.results.hdf5 import load_sweep
 from raytrace.results.result import Result
 from raytrace.results.sweep import SweepResult, label_of, points_of
 from raytrace.scene.loading import Scene
+from raytrace.scene.toml_text import require_shallow
 
 log = logging.getLogger(__name__)
 
 MOST_POINTS = 10_000
-_MOST_NUMBERS = 1_000_000_000
+_MOST_BYTES = 8e9
+_HEADROOM = 1.5
+"""Memory for saving and for the table, for each byte of the results."""
 _SHORT_RUN_RAYS = 2**28
 """On a cluster, a point of no more is given whole to one worker, which makes its plan too."""
 
@@ -43,12 +48,7 @@ def sweep(
     if not varied or math.prod(map(len, varied.values())) > MOST_POINTS:
         raise InputError(f"A sweep needs a key to vary, and at most {MOST_POINTS:,} points. Change what is varied.")
     points = points_of(varied)
-    if (size := len(points) * _numbers_in_result(scene_at(scene, points[0]))) > _MOST_NUMBERS:
-        raise InputError(
-            f"The sweep's results would hold about {8e-9 * size:,.0f} GB, and at most {8e-9 * _MOST_NUMBERS:g} "
-            "are allowed. "
-            "Use fewer points, or fewer bins in [maps]."
-        )
+    _require_room(scene, points)
     scenes = [scene_at(scene, point) for point in points]
     with keeper:
         if (earlier := keeper.earlier(load_sweep)) and list(earlier.varied.items()) != list(varied.items()):
@@ -125,7 +125,9 @@ def _listed(key: str, values: Iterable[Any]) -> list[Any]:
     """As JSON would give them back, so that a stored sweep is the same."""
     if isinstance(values, str | Mapping) or not isinstance(values, Iterable):
         raise InputError(f"{key} is given one value to vary over. Give a list of them.")
-    listed: list[Any] = json.loads(json.dumps(list(values), default=_plain))
+    values = list(islice(values, MOST_POINTS + 1))
+    require_shallow(values, f"A value of {key[:60]}")
+    listed: list[Any] = json.loads(json.dumps(values, default=_plain))
     if not listed or len(set(map(label_of, listed))) < len(listed):
         raise InputError(f"{key} is given no values, or one of them twice. Give each once.")
     return listed
@@ -145,6 +147,32 @@ def scene_at(scene: Scene, point: Mapping[str, Any]) -> Scene:
     return changed
 
 
-def _numbers_in_result(scene: Scene) -> int:
-    """Roughly: each place of a tally gives a value, an error, a size and three sums."""
-    return 6 * make_plan(scene).tally_size
+def _require_room(scene: Scene, points: Sequence[Mapping[str, Any]]) -> None:
+    """One plan is made for each group of points whose results are alike in size."""
+    kinds = [_what_sizes(point) for point in points]
+    examples, size = dict(zip(reversed(kinds), reversed(points), strict=True)), 0
+    remedy = "Use fewer points, or fewer bins in [maps]."
+    for kind, count in Counter(kinds).items():
+        # Roughly: each place of a tally gives a value, an error, a size and three sums.
+        size += count * 6 * 8 * make_plan(scene_at(scene, examples[kind])).tally_size
+        if size > _MOST_BYTES:
+            raise InputError(
+                f"The sweep's results would hold {size / 1e9:,.1f} GB or more, and at most {_MOST_BYTES / 1e9:g} are "
+                f"allowed. {remedy}"
+            )
+    if _HEADROOM * size > (spare := spare_bytes()):
+        raise InputError(
+            f"The sweep needs about {_HEADROOM * size / 1e9:.2g} GB of memory, and this process can have only "
+            f"{spare / 1e9:.2g} more. {remedy}"
+        )
+
+
+def _what_sizes(point: Mapping[str, Any]) -> str:
+    """Of plain numbers, only those of the maps and a count of heliostats change the size of a result much."""
+    return json.dumps(
+        {
+            key: value
+            for key, value in point.items()
+            if type(value) not in (int, float) or key.startswith("maps.") or key.endswith(".count")
+        }
+    )

@@ -1,0 +1,161 @@
+"""Values that are allowed, but are more likely a slip of unit or convention than what was meant."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from raytrace.scene.hollow import hollow_of
+from raytrace.scene.loading import Scene, tables_of
+from raytrace.scene.settings import temperature_keys
+
+_CELSIUS_ZERO_K = 273.15
+_COLDEST_AIR_K = 220
+_AMBIENT = ("surroundings.temperature_k", "window.cooling.front_k", "window.cooling.back_k", "window.cooling.rim_k")
+_HEATED = ("window.temperature_k", "window.cooling.limit_k")
+_ANGLES = ("aperture.tilt_deg", "aperture.azimuth_deg", "window.cap_angle_deg", "secondary.acceptance_deg")
+
+_IN_MM = "is very large. Check that it is in metres, not millimetres"
+_IN_URAD = "is far more than a heliostat's. Check that it is in milliradians"
+_DARK = "is very low for a mirror. Check that it is the share reflected, not the share lost"
+_UNLIKELY = (
+    ("sun.dni_w_m2", 0, 15, "looks like kW/m2, but is read as W/m2. A clear day has about 950"),
+    ("sun.dni_w_m2", 1420, math.inf, "is more than arrives above the air. Check that it is W/m2, not a year's kWh/m2"),
+    ("sun.half_angle_mrad", 0, 0.6, "looks like degrees, but is read as mrad. The sun's half-angle is 4.65 mrad"),
+    ("sun.half_angle_mrad", 9.1, 9.6, "looks like the sun's whole width. Its half-angle is 4.65 mrad"),
+    ("sun.sigma_mrad", 0, 0.3, "looks like degrees, but is read as mrad"),
+    ("field.reflectance", 0, 0.3, _DARK),
+    ("secondary.reflectance", 0, 0.3, _DARK),
+    ("field.slope_error_mrad", 25, math.inf, _IN_URAD),
+    ("field.tracking_error_mrad", 25, math.inf, _IN_URAD),
+    ("field.specularity_mrad", 25, math.inf, _IN_URAD),
+    ("field.heliostat_size_m", 40, math.inf, _IN_MM),
+    ("field.pivot_offset_m", 5, math.inf, _IN_MM),
+    ("field.facet_gaps_m", 3, math.inf, _IN_MM),
+    ("field.tower.height_m", 1000, math.inf, _IN_MM),
+    ("aperture.radius_m", 50, math.inf, _IN_MM),
+    ("aperture.size_m", 100, math.inf, _IN_MM),
+    ("aperture.height_m", 100, math.inf, _IN_MM),
+    ("cavity.radius_m", 50, math.inf, _IN_MM),
+    ("cavity.depth_m", 100, math.inf, _IN_MM),
+    ("secondary.inlet_radius_m", 50, math.inf, _IN_MM),
+    ("secondary.length_m", 100, math.inf, _IN_MM),
+    ("beam.gaussian_sigma_m", 50, math.inf, _IN_MM),
+    ("maps.aperture.radius_m", 100, math.inf, _IN_MM),
+    ("maps.aperture.size_m", 200, math.inf, _IN_MM),
+    ("window.thickness_mm", 0, 0.2, "looks like metres; it is read as mm"),
+)
+"""A key, the values between which it is questioned, and why."""
+
+
+def unlikely_values(scene: Scene) -> Iterator[str]:
+    for key, low, high, reason in _UNLIKELY:
+        for value in [each for each in _numbers(_given(scene, key)) if low < each < high][:1]:
+            yield f"{key} = {value:g} {reason}."
+    for check in (_on_sun, _on_radians, _on_temperatures, _on_cooling, _on_profiles, _on_films):
+        yield from check(scene)
+
+
+def _given(scene: Scene, key: str) -> Any:
+    value: Any = scene
+    for step in key.split("."):
+        value = getattr(value, step, None)
+    return value
+
+
+def _numbers(value: Any) -> list[float]:
+    if isinstance(value, tuple):
+        return [number for part in value for number in _numbers(part)]
+    return [value] if isinstance(value, float) else []
+
+
+def _on_sun(scene: Scene) -> Iterator[str]:
+    sun, site = scene.sun, scene.site
+    if 0 in (sun.dni_w_m2 if scene.field else None, scene.beam and scene.beam.power_w) and not temperature_keys(scene):
+        yield "There is no light and nothing hot, so every power is zero."
+    if site is None or scene.field is None:
+        return
+    if sun.time is not None and (offset := sun.time.utcoffset()):
+        apart_h = abs((offset.total_seconds() / 3600 - site.longitude_deg / 15 + 12) % 24 - 12)
+        if apart_h > 3.5:
+            yield (
+                f"sun.time's UTC offset is {apart_h:.0f} hours from the sun's time at site.longitude_deg = "
+                f"{site.longitude_deg:g}. Check both signs: west of Greenwich is negative."
+            )
+    if sun.azimuth_deg is not None and sun.elevation_deg is not None and sun.elevation_deg > 0:
+        latitude, azimuth, elevation = np.radians([site.latitude_deg, sun.azimuth_deg, sun.elevation_deg])
+        up, north = np.sin(latitude) * np.sin(elevation), np.cos(latitude) * np.cos(elevation) * np.cos(azimuth)
+        declination_deg, if_from_south_deg = np.degrees(np.arcsin(np.clip([up + north, up - north], -1, 1)))
+        if abs(declination_deg) > 35 and abs(if_from_south_deg) < 24:
+            yield (
+                f"The sun is never at sun.azimuth_deg = {sun.azimuth_deg:g} and that elevation at this latitude. "
+                "Azimuth runs clockwise from north, so south is 180, and southern latitudes are negative."
+            )
+
+
+def _on_radians(scene: Scene) -> Iterator[str]:
+    has_small_azimuth = scene.sun.azimuth_deg is not None and abs(scene.sun.azimuth_deg) < 2 * math.pi
+    for key in (*_ANGLES, *(["sun.elevation_deg"] if has_small_azimuth else [])):
+        value, most = _given(scene, key), 2 * math.pi if "azimuth" in key else math.pi / 2
+        # Halves and whole numbers are more likely degrees, as in a sweep.
+        if value is not None and abs(value) < most + 0.005 and value % 0.5:
+            yield f"{key} = {value:g} looks like radians, but is read as degrees. That is {math.degrees(value):.4g}."
+
+
+def _on_temperatures(scene: Scene) -> Iterator[str]:
+    """0 K is the usual way to keep something from emitting."""
+    kelvin = {key: np.array(_numbers(_given(scene, key))) for key in (*_AMBIENT, *_HEATED)}
+    kelvin |= {key: table["temperature_k"] for key, table in tables_of(scene).items() if "temperature_k" in table}
+    for key, values in kelvin.items():
+        is_cold = values < (_COLDEST_AIR_K if key in _AMBIENT else 250)
+        if len(cold := values[is_cold & ((values > 0) | ("cooling" in key))]):
+            yield (
+                f"{key} has {cold.min():g} K, which looks like degrees Celsius. "
+                f"{cold.min():g} C is {cold.min() + _CELSIUS_ZERO_K:g} K."
+            )
+
+
+def _on_cooling(scene: Scene) -> Iterator[str]:
+    if (cooling := _given(scene, "window.cooling")) is None:
+        return
+    for face in ("front", "back"):
+        if f"{face}_k" in cooling.model_fields_set and not getattr(cooling, f"{face}_w_m2_k"):
+            yield f"window.cooling.{face}_k has no effect while {face}_w_m2_k is 0. Give that coefficient too."
+
+
+def _on_profiles(scene: Scene) -> Iterator[str]:
+    half_width, half_height = scene.aperture.half_size_m
+    spans = {"x_m": (-half_width, half_width), "y_m": (-half_height, half_height)}
+    spans["radius_m"] = 0, scene.aperture.radius_m or math.hypot(half_width, half_height)
+    if scene.cavity is not None:
+        hollow = hollow_of(scene.cavity, scene.window, scene.aperture.radius_m or 0)
+        spans["z_m"] = hollow.mouth_z, hollow.end_z
+    for key, table in tables_of(scene).items():
+        if len(table.get("temperature_k", ())) < 2:
+            continue
+        for axis in (axis for axis in spans if axis in table):
+            first, last, (low, high) = table[axis].min(), table[axis].max(), spans[axis]
+            if first < last and (reason := _misfit(first, last, low, high)):
+                yield (
+                    f"{key} is given for {axis[:-2]} from {first:g} to {last:g} m, but the {key.split('.')[0]} runs "
+                    f"from {low:.4g} to {high:.4g} m. {reason}."
+                )
+        if "azimuth_deg" in table and 0 < np.abs(table["azimuth_deg"]).max() < 6.3:
+            yield f"{key} has azimuths that look like radians, but they are read as degrees."
+
+
+def _misfit(first: float, last: float, low: float, high: float) -> str | None:
+    if last - first > 8 * (high - low):
+        return "Check that the positions are in metres, not millimetres"
+    if last <= low or first >= high:
+        return "It lies wholly outside, so one temperature holds everywhere. Check the positions' unit and origin"
+    if low < 0 <= first and last > 1.5 * high:
+        return "Positions are measured from the receiver's middle, not from its edge"
+    return None
+
+
+def _on_films(scene: Scene) -> Iterator[str]:
+    for key, table in tables_of(scene).items():
+        for value in [each for each in table.get("thickness_nm", ()) if 0 < each < 0.3][:1]:
+            yield f"{key} has a layer of {value:g} nm, thinner than an atom. Check that it is not in micrometres."
