@@ -31,6 +31,17 @@ BEYOND = {
     "sweep beam --vary beam.power_w=1:9000:1 --vary window.thickness_mm=1:900:1": "at most 10,000 points",
     "sweep beam --vary beam.power_w=1:9000:1 --set maps.window.bins=[500,500]": "at most 8 are allowed",
     "sweep beam --vary beam.power_w=1:1e12:1": "at most 10,000 steps",
+    "sweep beam --vary maps.window.bins=[10,10],[1000,1000] --vary run.seed=1:100:1": "at most 8 are allowed",
+    "sweep beam --vary maps.aperture.bins=[10,10],[1000,1000] --vary run.seed=1:100:1": "can have only",
+    "run surround --set field={radial_stagger={count=500},facets=[32,32]} "
+    "--set sun={azimuth_deg=90,elevation_deg=2}": "pairs of facets",
+    "check {}/dotted.toml": "nested too deeply",
+    "check {}/many.toml": "too many keys",
+    "check selective --set receiver.coating={}/dotted.toml": "nested too deeply",
+    f"check beam --set beam.power_w={'[' * 2000}": "nested too deeply",
+    f"check beam --set {'a.' * 2000}a=1": "nested too deeply",
+    f"check beam --set beam.power_w={'9' * 5000}": "too long a number",
+    f"sweep beam --vary beam.power_w={'{a=' * 2000}": "nested too deeply",
 }
 
 
@@ -38,6 +49,8 @@ BEYOND = {
 def test_each_limit_is_refused_in_one_line_under_a_memory_cap(tmp_path):
     (tmp_path / "piled.csv").write_text("x,y\n" + "0,50\n" * 50_000)
     (tmp_path / "long.csv").write_text("x,y\n" + "0,50\n" * 10_000_000)
+    (tmp_path / "dotted.toml").write_text("a." * 15_000 + '"b" . ' * 5000 + "c = 1")
+    (tmp_path / "many.toml").write_text("".join(f"k{line}{'.a' * 25} = 1\n" for line in range(30_000)))
     with (tmp_path / "huge.csv").open("wb") as file:
         file.truncate(10**10)
     commands = [[word.replace("{}", str(tmp_path)) for word in each.split()] for each in BEYOND]

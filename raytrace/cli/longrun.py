@@ -1,10 +1,12 @@
 """The flags of a long run, which `run`, `sweep` and `annual` share."""
 
 import logging
+import multiprocessing
 import re
 import signal
-from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -18,6 +20,8 @@ if TYPE_CHECKING:
 
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 10
+_START_SECONDS = 180
+_CLOSE_SECONDS = 10
 _SECONDS_IN = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
 TargetError = Annotated[str | None, typer.Option(metavar="SHARE", help="Stop at this standard error, as in 0.5%.")]
@@ -84,46 +88,84 @@ def _client(workers: int | None, scheduler: str | None, threads: int | None) -> 
     if workers is not None and scheduler is not None:
         raise InputError("--workers and --scheduler are both given. Keep one.")
     try:
-        from distributed import Client
+        import distributed  # noqa: F401
     except ImportError:
         raise InputError('A cluster needs Dask. In the checkout, run pip install ".[dask]".') from None
-    if workers is not None:
-        return local_client(workers, threads)
+    return _joined(scheduler) if workers is None else local_client(workers, threads)
+
+
+@contextmanager
+def _joined(scheduler: Any) -> Iterator[Any]:
+    from distributed import Client
+
+    from raytrace.engine.pool import awaited
+
     try:
-        client: AbstractContextManager[Any] = Client(scheduler, timeout=_CONNECT_SECONDS)
+        client = awaited(partial(Client, scheduler, timeout=_CONNECT_SECONDS), 3 * _CONNECT_SECONDS)
     except (OSError, ValueError, TypeError):
         raise InputError(
             f"No Dask scheduler answers at {scheduler}. Check that it runs, and its tcp://HOST:PORT."
         ) from None
-    return client
+    try:
+        yield client
+    finally:
+        _closes(client.close)
+
+
+def _closes(close: Callable[[], object]) -> bool:
+    """By now the work is saved, so neither a failure nor a hang in closing may cost it."""
+    from raytrace.engine.pool import awaited
+
+    with suppress(Exception):
+        awaited(close, _CLOSE_SECONDS)
+        return True
+    return False
 
 
 @contextmanager
 def local_client(workers: int, threads: int | None) -> Iterator[Any]:
-    from distributed import Client, LocalCluster
+    from distributed import LocalCluster
 
     from raytrace.engine.cpu.backend import usable_cores
     from raytrace.engine.hardware import MOST_THREADS, checked_hardware
+    from raytrace.engine.pool import awaited
 
     checked_hardware(threads=threads)
     most = min(max(4 * usable_cores(), 16), MOST_THREADS)
     if not 1 <= workers <= most:
         raise InputError(f"Cannot start {workers} workers on {usable_cores()} cores. Use 1 to {most}.")
+    start = partial(
+        LocalCluster,
+        n_workers=workers,
+        threads_per_worker=threads or max(usable_cores() // workers, 1),
+        host=_LOOPBACK,
+        # Even with no dashboard, Dask serves HTTP, and by default to the whole network.
+        dashboard_address=f"{_LOOPBACK}:0",
+        worker_dashboard_address=f"{_LOOPBACK}:0",
+        scheduler_kwargs={"dashboard": False},
+        memory_limit=0,
+        silence_logs=logging.CRITICAL,
+    )
+    others = set(multiprocessing.active_children())
+
+    def kill_workers() -> None:
+        for process in set(multiprocessing.active_children()) - others:
+            process.kill()
+
     # Ctrl-C goes to the whole group of processes. The workers are born deaf to it, and are closed after the save.
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
     try:
-        cluster = LocalCluster(
-            n_workers=workers,
-            threads_per_worker=threads or max(usable_cores() // workers, 1),
-            host=_LOOPBACK,
-            # Even with no dashboard, Dask serves HTTP, and by default to the whole network.
-            dashboard_address=f"{_LOOPBACK}:0",
-            worker_dashboard_address=f"{_LOOPBACK}:0",
-            scheduler_kwargs={"dashboard": False},
-            memory_limit=0,
-            silence_logs=logging.CRITICAL,
-        )
+        cluster = awaited(start, _START_SECONDS)
+    except (OSError, RuntimeError) as error:
+        kill_workers()
+        reason = str(error) or f"no answer in {_START_SECONDS:g} s"
+        raise InputError(f"The workers did not start ({reason}). Use fewer, or leave out --workers.") from error
     finally:
         signal.signal(signal.SIGINT, handler)
-    with cluster, Client(cluster) as client:
-        yield client
+    try:
+        with _joined(cluster) as client:
+            yield client
+    finally:
+        if not _closes(cluster.close):
+            cluster.shutdown_on_close = False  # Or Dask would wait for it again at exit.
+            kill_workers()

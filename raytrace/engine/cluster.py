@@ -5,8 +5,8 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
-from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager, suppress
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from raytrace._version import __version__
@@ -16,7 +16,7 @@ from raytrace.engine.batches import FAST_GROWTH, SLOW_GROWTH, Span
 from raytrace.engine.cuda.faults import NoDeviceError
 from raytrace.engine.hardware import Hardware
 from raytrace.engine.plan import Plan
-from raytrace.engine.pool import Tick, in_order, no_tick
+from raytrace.engine.pool import Tick, awaited, in_order, no_tick, settle
 from raytrace.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -25,6 +25,12 @@ _TASK_SECONDS = 0.5
 """Batches go in bundles that take about so long, since each task costs Dask a few milliseconds."""
 _BUNDLE_BYTES = 2**24
 _RECOUNT_SECONDS = 2
+_ANSWER_SECONDS = 60
+_CANCEL_SECONDS = 5
+_WORKERLESS_SECONDS = 600
+_IDLE_SECONDS = 60
+"""Workers that do nothing for so long, while a result is awaited, have lost its task."""
+_LONGEST_TASK_SECONDS = 6 * 3600
 _Task = TypeVar("_Task")
 _Outcome = TypeVar("_Outcome")
 
@@ -34,29 +40,62 @@ class Team(Generic[_Task, _Outcome]):
 
     def __init__(self, client: Any, work: Callable[[_Task], _Outcome]) -> None:
         self._client, self._threads, self._counted = client, 0, -float("inf")
-        with _explained(), warnings.catch_warnings():
+        self._answered = self._seen_busy = self._seen_workers = time.monotonic()
+        with _explained(client), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
             # As a task and not by `scatter`, so that it outlives every worker that holds it.
             self._work = client.submit(_unpack, _Parcel(work), pure=False)
-            if not client.nthreads():
-                log.warning("The cluster has no workers yet. Waiting for one.")
+            if not awaited(client.nthreads, _ANSWER_SECONDS):
+                log.warning(
+                    f"The cluster has no workers yet. Waiting for one, for {_WORKERLESS_SECONDS / 60:g} minutes."
+                )
 
     def threads(self) -> int:
         """Workers may come and go."""
         if time.monotonic() - self._counted > _RECOUNT_SECONDS:
-            self._threads, self._counted = sum(self._client.nthreads().values()), time.monotonic()
+            with _explained(self._client):
+                self._threads = sum(awaited(self._client.nthreads, _ANSWER_SECONDS).values())
+                self._counted = time.monotonic()
+                self._require_progress()
         return max(self._threads, 1)
 
     def map(self, tasks: Iterable[_Task], tick: Tick) -> Iterator[tuple[_Task, _Outcome]]:
         executor = self._client.get_executor(pure=False)
-        with _explained():
+
+        def submit(task: _Task) -> Future[_Outcome]:
+            self._answered = time.monotonic()
+            return _uncancellable(executor.submit(_call, self._work, _Parcel(task)))
+
+        with _explained(self._client):
             try:
-                yield from in_order(
-                    lambda task: executor.submit(_call, self._work, _Parcel(task)), tasks, self.threads, tick
-                )
+                for done in in_order(submit, tasks, self.threads, tick):
+                    yield done
+                    self._answered = time.monotonic()
             finally:
                 if self._client.status == "running":
-                    executor.shutdown(wait=False)
+                    with suppress(OSError):
+                        awaited(lambda: executor.shutdown(wait=False), _CANCEL_SECONDS)
+
+    def _require_progress(self) -> None:
+        now, resume = time.monotonic(), "and resume the run."
+        if not self._threads:
+            self._answered = now
+            if now - self._seen_workers > _WORKERLESS_SECONDS:
+                raise InputError(f"The cluster had no workers for {_WORKERLESS_SECONDS:g} s. Start some, {resume}")
+            return
+        self._seen_workers, silent_s = now, now - self._answered
+        if silent_s < _IDLE_SECONDS / 2 or any(awaited(self._client.processing, _ANSWER_SECONDS).values()):
+            self._seen_busy = now
+        if now - self._seen_busy > _IDLE_SECONDS or silent_s > _LONGEST_TASK_SECONDS:
+            raise InputError(f"The cluster has given no result for {silent_s:,.0f} s. Restart its workers, {resume}")
+
+
+def _uncancellable(task: Future[_Outcome]) -> Future[_Outcome]:
+    """Cancelling Dask's own future waits for the scheduler, with no limit."""
+    outcome: Future[_Outcome] = Future()
+    outcome.set_running_or_notify_cancel()
+    task.add_done_callback(lambda done: settle(outcome, done.result))
+    return outcome
 
 
 class _Parcel:
@@ -77,9 +116,9 @@ def _call(work: Callable[[Any], Any], task: _Parcel) -> Any:
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _explained(client: Any) -> Iterator[None]:
     from distributed import KilledWorker
-    from distributed.client import ClosedClientError, FutureCancelledError
+    from distributed.client import FutureCancelledError
 
     try:
         yield
@@ -89,7 +128,12 @@ def _explained() -> Iterator[None]:
         raise InputError("Workers keep dying on one task. See their logs; they may need more memory.") from error
     except ModuleNotFoundError as error:
         raise InputError(f"The cluster lacks {error.name}. Install raytrace on its scheduler and workers.") from error
-    except (OSError, CancelledError, ClosedClientError, FutureCancelledError) as error:
+    except InputError:
+        raise
+    except Exception as error:
+        # A closed client's error has no class of its own before distributed 2025.4.
+        if client.status == "running" and not isinstance(error, OSError | CancelledError | FutureCancelledError):
+            raise
         raise InputError("The connection to the cluster is lost. Check its scheduler, and resume the run.") from error
 
 

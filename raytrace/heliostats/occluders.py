@@ -8,10 +8,15 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Integers
 from raytrace.caching import compiled, inlined
+from raytrace.errors import InputError
 from raytrace.heliostats.facets import Facets
 from raytrace.heliostats.neighbours import Strips, along_cones, in_strips
 
 _WIDEST_CONE_RAD = 1.57
+_MOST_MEMBERS = 200_000_000
+"""Of all lists together. Making them takes about 10 bytes each."""
+_SAMPLE_STEP = 101
+"""A prime, so that a sample of facets does not keep to one place on the heliostats."""
 
 # The loops pass tuples about, as numba counts the references to every view of an array.
 _Vector = tuple[float, float, float]
@@ -47,11 +52,13 @@ def find_occluders(facets: Facets, walls: Array, to_sun: Array, sun_rad: float, 
     _reflect(to_sun, frames, reflected)
     strips = in_strips(bounds[0].T.copy(), radius_m=math.sqrt(np.square(bounds[1:]).sum(axis=(0, 1)).max()))
     steepest = facets.curvatures_per_m * np.hypot(*facets.half_size_m) + slope_rad
-    return _joined(
-        _shading_walls(boxes, bounds, walls, to_sun, sun_rad),
-        _within_cones(boxes, bounds, strips, np.tile(to_sun, (count * each, 1)), np.full(count, sun_rad)),
-        _within_cones(boxes, bounds, strips, reflected, sun_rad + 2 * steepest),
+    shaders = _within_cones(
+        boxes, bounds, strips, np.tile(to_sun, (count * each, 1)), np.full(count, sun_rad), _MOST_MEMBERS
     )
+    blockers = _within_cones(
+        boxes, bounds, strips, reflected, sun_rad + 2 * steepest, _MOST_MEMBERS - len(shaders.members)
+    )
+    return _joined(_shading_walls(boxes, bounds, walls, to_sun, sun_rad), shaders, blockers)
 
 
 def _shading_walls(boxes: Array, bounds: Array, walls: Array, to_sun: Array, sun_rad: float) -> _Lists:
@@ -59,7 +66,7 @@ def _shading_walls(boxes: Array, bounds: Array, walls: Array, to_sun: Array, sun
     return _Lists(lengths, _walls_in_the_way(boxes, bounds, tuple(to_sun.tolist()), math.tan(sun_rad), walls, lengths))
 
 
-def _within_cones(boxes: Array, bounds: Array, strips: Strips, axes: Array, half_angles: Array) -> _Lists:
+def _within_cones(boxes: Array, bounds: Array, strips: Strips, axes: Array, half_angles: Array, room: int) -> _Lists:
     """`axes` has one direction for each facet, and `half_angles` one angle for each heliostat."""
     count = len(half_angles)
     mean_axes, scatter = np.empty((count, 3)), np.empty(count)
@@ -69,8 +76,21 @@ def _within_cones(boxes: Array, bounds: Array, strips: Strips, axes: Array, half
     close = np.empty(len(sources), np.bool_)
     _heliostats_in_the_way(bounds, mean_axes, mean_widening, sources, others, close)
     starts = np.searchsorted(sources[close], np.arange(count + 1))
-    lengths, meets = np.zeros(len(axes), np.int64), np.empty(len(axes) // count, np.int64)
-    return _Lists(lengths, _facets_in_the_way(boxes, bounds, axes, widening, starts, others[close], meets, lengths))
+    others, each = others[close], len(axes) // count
+
+    def listed(step: int) -> _Lists:
+        lengths, meets, most = np.zeros(len(axes), np.int64), np.empty(each, np.int64), room // step
+        members = _facets_in_the_way(boxes, bounds, axes, widening, starts, others, meets, lengths, step, most)
+        if lengths.sum() > most:
+            raise InputError(
+                f"Over {_MOST_MEMBERS:,} pairs of facets might shade or block each other. "
+                "Use fewer field.facets or heliostats, or a higher or narrower sun."
+            )
+        return _Lists(lengths, members)
+
+    if len(others) * each**2 > room:
+        listed(_SAMPLE_STEP)  # This refuses in a hundredth of the time and memory.
+    return listed(1)
 
 
 def _joined(walls: _Lists, shaders: _Lists, blockers: _Lists) -> Occluders:
@@ -214,11 +234,19 @@ def _facets_in_the_way(
     others: Integers,
     meets: Integers,
     lengths: Integers,
+    step: int,
+    most: int,
 ) -> NDArray[np.int32]:
-    """`meets` is scratch for one heliostat's facets: they are tested first and listed after, so the tests vectorise."""
-    each, members = len(meets), []
+    """For every `step`th facet. It gives up once `lengths` add up to more than `most`.
+
+    `meets` is scratch for one heliostat's facets: they are tested first and listed after, so the tests vectorise.
+    """
+    each = len(meets)
+    members: list[np.int32] = []
     for heliostat in range(len(widening)):
-        for facet in range(heliostat * each, (heliostat + 1) * each):
+        if len(members) > most:
+            return np.empty(0, np.int32)
+        for facet in range(heliostat * each + -heliostat * each % step, (heliostat + 1) * each, step):
             box, axis, spread = _box(boxes, facet), _vector(axes, facet), widening[heliostat]
             for at in range(other_starts[heliostat], other_starts[heliostat + 1]):
                 if _may_meet(box, axis, spread, _box(bounds, others[at])):

@@ -5,8 +5,10 @@ import re
 import subprocess
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
+from raytrace.caching import spare_cache_folder
 from raytrace.engine.cuda.faults import INSTALL, DriverError, NoDeviceError, cuda_name, remedy_for
 
 _SMI_SECONDS = 20
@@ -14,6 +16,7 @@ _SMI_SECONDS = 20
 
 def cupy_with_device() -> Any:
     """The cupy module. It imports without a driver, so only a call to the device tells whether there is one."""
+    _give_cupy_a_cache()
     try:
         import cupy
     except Exception as error:  # A broken install raises whatever its loader does.
@@ -36,6 +39,18 @@ def cupy_with_device() -> Any:
     visible = os.getenv("CUDA_VISIBLE_DEVICES")
     remedy = "Check the driver with nvidia-smi." if visible is None else f"Unset CUDA_VISIBLE_DEVICES, now {visible!r}."
     raise NoDeviceError(f"CUDA finds no device ({reason}). {remedy}")
+
+
+def _give_cupy_a_cache() -> None:
+    """CuPy fails to compile if it cannot write its cache, which is in the home unless the user has chosen a folder."""
+    usual = Path(os.path.expanduser("~/.cupy/kernel_cache"))  # noqa: PTH111, as Path's own raises with no home
+    nearest = next((each for each in (usual, *usual.parents) if os.access(each, os.F_OK)), usual)
+    if "CUPY_CACHE_DIR" in os.environ or (usual.is_absolute() and os.access(nearest, os.W_OK) and nearest.is_dir()):
+        return
+    if folder := spare_cache_folder():
+        os.environ["CUPY_CACHE_DIR"] = str(folder / "cupy")
+    else:
+        os.environ.setdefault("CUPY_CACHE_IN_MEMORY", "1")
 
 
 def _has_driver(cupy: Any) -> bool:
