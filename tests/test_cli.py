@@ -52,7 +52,7 @@ def test_night_is_no_error(cli):
     assert "below the horizon" in json.loads(out)["notes"][0]
 
 
-def test_list_and_doctor(cli):
+def test_list_and_doctor(cli, without_cupy):
     assert all(name in cli("list")[1] for name in ("demo", "nsttf", "hemisphere", "low-oh-quartz", "am0"))
     status, out, _ = cli("doctor")
     assert status == 0 and "ok      cpu" in out and "CuPy is not installed" in out
