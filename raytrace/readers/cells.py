@@ -1,18 +1,17 @@
-"""A file's rows of cells: from delimited text, a workbook, or PerkinElmer's ASCII format."""
+"""A file's rows of cells: from delimited text, a workbook, JCAMP-DX or PerkinElmer's ASCII format."""
 
 import csv
-import io
 import re
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-from raytrace.errors import InputError, suggest
-from raytrace.readers.numerals import is_number
-from raytrace.readers.text import MOST_FILE_BYTES, decoded, read_bytes
+from raytrace.errors import InputError
+from raytrace.readers.jcamp import Spectrum, is_jcamp, spectra_in
+from raytrace.readers.numerals import is_number, numeral
+from raytrace.readers.text import decoded, read_bytes
+from raytrace.readers.workbooks import filled_cells
 
 MOST_ROWS = 2_000_000
 MOST_COLUMNS = 1000
@@ -51,6 +50,8 @@ def read_cells(path: Path, sheet: str | None = None, how_to_choose: str = "Keep 
     lines = _perkin_elmer(text.split("\n"))
     if max(map(len, lines)) > _LONGEST_LINE:
         raise _too_large(path)
+    if is_jcamp(text):
+        return Cells(_kept(_jcamp_rows(spectra_in(text, path)), path), ",")
     if declared := re.fullmatch(r'"?sep=(.)"?\s*', lines[0], re.IGNORECASE):
         lines[0] = ""
     top = next((at for at, line in enumerate(lines) if line.strip()[:1] not in ("", "#")), len(lines))
@@ -73,6 +74,16 @@ def _perkin_elmer(lines: list[str]) -> list[str]:
         return lines
     units, data = marks.index("#GR") + 1, marks.index("#DATA")
     return [*[""] * data, "\t".join(marks[units : units + 2]), *lines[data + 1 :]]
+
+
+def _jcamp_rows(spectra: Sequence[Spectrum]) -> Iterator[Row]:
+    """Its blocks side by side, as the scans of any other file are."""
+    yield Row(1, [cell for each in spectra for cell in (each.title, "")])
+    yield Row(1, [cell for each in spectra for cell in (f"Wavelength ({each.x_unit})", each.y_unit or "Y")])
+    longest = max(spectra, key=lambda each: len(each.lines))
+    for at, line in enumerate(longest.lines):
+        points = [(each.x[at], each.y[at]) if at < len(each.x) else (None, None) for each in spectra]
+        yield Row(line, ["" if value is None else numeral(float(value)) for point in points for value in point])
 
 
 def _split(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]:
@@ -125,32 +136,15 @@ def _too_large(path: Path) -> InputError:
 
 
 def _workbook_rows(raw: bytes, path: Path, name: str | None, how_to_choose: str) -> list[Row]:
-    import openpyxl
-
-    try:
-        if sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist()) > 3 * MOST_FILE_BYTES:
-            raise InputError(f"{path} unpacks to over {3 * MOST_FILE_BYTES / 1e6:g} MB. Save the table alone, as CSV.")
-        with warnings.catch_warnings(action="ignore"):  # About styles and extensions, which are not read.
-            book = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
-            if name is not None and name not in book.sheetnames:
-                raise InputError(f"{path} has no sheet {name!r}. {suggest(name, book.sheetnames)}")
-            found = {}
-            for sheet in book.worksheets if name is None else [book[name]]:
-                sheet.reset_dimensions()  # Some programs state them wrongly.
-                values = enumerate(sheet.iter_rows(values_only=True), 1)
-                found[sheet.title] = _kept((Row(line, list(map(_text, row))) for line, row in values), path)
-    except InputError:
-        raise
-    except Exception as error:  # Those of zip, XML and openpyxl share no base class.
-        raise InputError(f"{path} is damaged, or is not an .xlsx workbook. Save it again, or as CSV.") from error
+    found: dict[str, list[Row]] = {}
+    total = 0
+    for title, line, filled in filled_cells(raw, path, name):
+        total += (width := max(filled, default=0))
+        if width > MOST_COLUMNS or (filled and line > MOST_ROWS + 1000) or total > _MOST_CELLS:
+            raise _too_large(path)
+        if filled:
+            found.setdefault(title, []).append(Row(line, [filled.get(column + 1, "") for column in range(width)]))
     tables = [title for title, rows in found.items() if any(sum(map(is_number, row.cells)) > 1 for row in rows[:200])]
     if len(tables) > 1:
         raise InputError(f"{path} has tables on the sheets {', '.join(tables)}. {how_to_choose}.")
     return found[tables[0]] if tables else next(iter(found.values()), [])
-
-
-def _text(value: object) -> str:
-    """An exponent keeps a true number from being taken for one in thousands."""
-    if isinstance(value, float):
-        return repr(value) + ("e0" if re.search(r"\.\d{3}$", repr(value)) else "")
-    return "" if value is None else str(value)

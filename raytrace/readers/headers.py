@@ -1,19 +1,21 @@
 """Telling a table's header, units and footer from its rows."""
 
 import re
-import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from raytrace.readers.cells import Row
 from raytrace.readers.numerals import is_number
+from raytrace.readers.units import MICROMETRES, PHOTONS, POWERS, UNITS, unit_of, words_of
 
-METRES = {"": 1.0, "m": 1.0, "mm": 1e-3, "cm": 1e-2, "km": 1e3, "ft": 0.3048}
-
-_UNITS = {unit: unit for unit in (*METRES, "um", "nm", "mrad", "rad", "deg", "percent", "k", "c", "f")}
-_UNITS |= dict.fromkeys(("meter", "meters", "metre", "metres"), "m") | dict.fromkeys(("micron", "microns"), "um")
-_UNITS |= {"feet": "ft", "pct": "percent", "degrees": "deg", "kelvin": "k", "celsius": "c", "degc": "c", "1": ""}
-_UNITS |= {"fraction": "", "nanometers": "nm", "nanometres": "nm", "micrometers": "um", "micrometres": "um"}
+_OF_A_SAMPLE = {"n", "k", "transmittance", "internal_transmittance", "absorbance", "reflectance", "absorptance"}
+_CONDITION = re.compile(
+    r"(?:\b(?:at|[dtl] ?=) ?)?(?<![\d.,/^-])(\d+(?:[.,]\d+)?) ?([cm\u00b5\u03bcu]m|\u00b0 ?C?|deg|C|K)"
+    r"(?![a-z^\u207b-])(?: thick(?:ness)?)?",
+    re.IGNORECASE,
+)
+"""As in `Transmission (5 mm)` or `n at 20 C`, which is no unit."""
+_BRACKETED = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]|\{[^}]*\}")
 
 
 class Heading(NamedTuple):
@@ -21,6 +23,8 @@ class Heading(NamedTuple):
     """The vocabulary's, if it has one."""
     unit: str
     typed: str
+    thickness_mm: float | None = None
+    """Of the sample, if the heading states it."""
 
 
 def header_among(rows: Sequence[Row], spellings: Mapping[str, str]) -> int | None:
@@ -41,8 +45,13 @@ def header_among(rows: Sequence[Row], spellings: Mapping[str, str]) -> int | Non
 def is_units_or_rule(cells: Sequence[str]) -> bool:
     """As `[m],[m],-`, `nm,W/m2/nm` or `-----`."""
     marks = [cell for cell in cells if not re.fullmatch(r"[-=_:]*", cell)]
-    is_unit = [bool(_UNITS.get(unit_of(cell)) or re.match(r"[(\[]|k?m?W\b|a\.?u\b", cell)) for cell in marks]
+    is_unit = [bool(UNITS.get(unit_of(cell)) or re.match(r"[(\[<]|k?m?W\b|a\.?u\b", cell)) for cell in marks]
     return all(known or (cell == "1" and any(is_unit)) for cell, known in zip(marks, is_unit, strict=True))
+
+
+def might_be_units(cells: Sequence[str]) -> bool:
+    """Text right under a header. If its units are not known, they are then refused as such."""
+    return not any(map(is_number, cells)) and sum(bool(unit_of(cell)) for cell in cells) >= min(len(cells), 2)
 
 
 def without_footer(rows: list[Row]) -> list[Row]:
@@ -63,28 +72,48 @@ def _is_data(row: Row) -> bool:
     return sum(map(is_number, row.cells)) > 1
 
 
-def _words(text: str) -> list[str]:
-    text = unicodedata.normalize("NFKC", text).lower().replace("\u03bc", "u").replace("\u03bb", "lambda")
-    return re.findall(r"[^\W_]+", text.replace("%", " percent "))
-
-
-def unit_of(text: str) -> str:
-    word = "_".join(_words(text))
-    return _UNITS.get(word, word)
-
-
 def heading_of(cell: str, unit_below: str, spellings: Mapping[str, str]) -> Heading:
     """`Focal Length (m)`, `focal_length_m` and `FocalLength / m` are all one; and so are `%T` and `T (%)`."""
-    text, bracketed = (
-        (match[1], match[2]) if (match := re.match(r"(.+?)[(\[](.*)[)\]]", cell[:200])) else (cell[:200], "")
-    )
-    words, unit = _words(text), unit_of(bracketed or unit_below)
-    if len(words) > 1 and "".join(words) not in spellings:
-        if words[0] == "percent":
-            words, unit = words[1:], "percent"
-        elif words[-1] in _UNITS:
-            words, unit = words[: -2 if words[-2:-1] == ["in"] else -1], _UNITS[words[-1]] or unit
+    text, below, typed = cell[:200], unit_below[:200], cell or "an unnamed column"
+    if conditions := _CONDITION.findall(text) + _CONDITION.findall(below):
+        name, unit = _name_and_unit(_CONDITION.sub(" ", text), _CONDITION.sub(" ", below), spellings)
+        if name in _OF_A_SAMPLE:
+            sizes = [(float(size.replace(",", ".")), MICROMETRES.get(unit_of(each))) for size, each in conditions]
+            return Heading(name, unit, typed, next((size * um / 1000 for size, um in sizes if um), None))
+    return Heading(*_name_and_unit(text, below, spellings), typed)
+
+
+def _name_and_unit(text: str, below: str, spellings: Mapping[str, str]) -> tuple[str, str]:
+    """Units that disagree are joined into one that nothing knows, so that none of them is passed over."""
+    bracketed = [each[1:-1] for each in _BRACKETED.findall(text)]
+    words = words_of(_BRACKETED.sub(" ", text))
+    if not words and bracketed:
+        words = words_of(bracketed.pop(0))
+    words, suffix = _without_unit(words, spellings)
     word = "".join(words)
-    return Heading(
-        spellings.get(word, word), unit or (word if word in ("nm", "um") else ""), cell or "an unnamed column"
-    )
+    name = spellings.get(word, word)
+    if word not in spellings and words and spellings.get("".join(words[:-1]), "?") == spellings.get(words[-1]):
+        name = spellings[words[-1]]  # A name and then its symbol.
+    if word in ("nm", "um", "percm", "ev"):
+        bracketed.append(word)
+
+    def unit_in(piece: str) -> str:
+        """Without the column's own symbol, as in `Transmittance (%T)` or `Extinction coefficient (k)`."""
+        own = [each for each in words_of(piece) if spellings.get(each) != name or (each in UNITS and each != name)]
+        return UNITS.get(joined := "_".join(own), joined)
+
+    if suffix.startswith((*POWERS, *PHOTONS)) and suffix not in UNITS:  # Its brackets are part of it: W/(m2 nm).
+        suffix, bracketed = "_".join(filter(None, [suffix, *map(unit_in, bracketed)])), []
+    return name, " and ".join(dict.fromkeys(filter(None, [suffix, *map(unit_in, [*bracketed, below])])))
+
+
+def _without_unit(words: list[str], spellings: Mapping[str, str]) -> tuple[list[str], str]:
+    if len(words) < 2 or "".join(words) in spellings:
+        return words, ""
+    if words[0] == "percent":
+        return words[1:], "percent"
+    for at in (at for at, word in enumerate(words) if at and word in (*POWERS, *PHOTONS)):
+        return words[:at], "_".join(words[at:])
+    if words[-1] in UNITS and (words[-1], spellings.get("".join(words[:-1]))) != ("k", "k"):
+        return words[: -2 if words[-2:-1] == ["in"] else -1], UNITS[words[-1]]
+    return words, ""

@@ -6,7 +6,8 @@ from collections.abc import Iterable
 
 _NUMERAL = re.compile(
     r"""'?([+\-\u2212\u2013]?(?:[0-9]{1,3}(?:[.,'\u2019 \u00a0\u202f][0-9]{3})+|[0-9]*)(?:[.,][0-9]+|\.)?)(?<![^0-9.])
-    (?:[eEdD]([+\-\u2212]?[0-9]{1,4}))?\s*(%|[nmck\u00b5\u03bcu]?m|ft|K|\u00b0C)?""",
+    (?:[eEdD]([+\-\u2212]?[0-9]{1,4}))?\s*
+    (%|[nmck\u00b5\u03bcu]?m|ft|in|yd|K|\u00b0[CF]?|deg|m?rad|arcmin|arcsec|[mc]?m-1|/[mc]?m)?""",
     re.VERBOSE,
 )
 _IN_THOUSANDS = {mark: re.compile(rf"\D?[1-9]\d{{0,2}}(\{mark}\d{{3}})+(?!\d|\{mark})") for mark in ".,"}
@@ -17,6 +18,11 @@ _OTHER = {".": ",", ",": "."}
 def is_number(cell: str) -> bool:
     match = _NUMERAL.fullmatch(cell)
     return match is not None and match[1].strip("+-.") != ""
+
+
+def numeral(value: float) -> str:
+    """An exponent keeps a true number from being taken for one in thousands."""
+    return repr(value) + ("e0" if re.search(r"\.\d{3}$", repr(value)) else "")
 
 
 def unit_in(cell: str) -> str:

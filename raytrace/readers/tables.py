@@ -3,10 +3,10 @@
 import json
 import logging
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import dropwhile, zip_longest
+from itertools import compress, dropwhile, zip_longest
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
@@ -14,9 +14,10 @@ import numpy as np
 
 from raytrace.arrays import Array
 from raytrace.errors import InputError
-from raytrace.readers.cells import Row, read_cells
-from raytrace.readers.headers import Heading, header_among, heading_of, is_units_or_rule, unit_of, without_footer
+from raytrace.readers.cells import Cells, Row, read_cells
+from raytrace.readers.headers import Heading, header_among, heading_of, is_units_or_rule, might_be_units, without_footer
 from raytrace.readers.numerals import decimal_marks, is_number, number, unit_in
+from raytrace.readers.units import METRES, UNITS, are_of_one_kind, unit_of
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +27,7 @@ Vocabulary = Mapping[str, Sequence[str]]
 
 _SEARCHED_ROWS = 200
 _AS_TYPED = re.compile(r"[0-9eE.+\- ]*")
+_UNIT_OF_ALL = re.compile(r"\b(?:units?|dimensions|coordinates|positions|lengths)\W+(?:are )?(?:in )?(\w+)", re.I)
 
 
 class Source(NamedTuple):
@@ -38,6 +40,9 @@ class Source(NamedTuple):
     sheet: str | None = None
     decimal: str | None = None
 
+    def cells(self) -> Cells:
+        return read_cells(self.path, self.sheet, self.settling(sheet="..."))
+
     def settling(self, **keys: Any) -> str:
         """The remedy for something that the file leaves open."""
         given = {key: value for key, value in list(self._asdict().items())[2:] if value is not None}
@@ -48,7 +53,7 @@ class Source(NamedTuple):
     def refuse_to_guess(self, likely: Sequence[str]) -> NoReturn:
         raise InputError(
             f"{self.path} has no header, so its columns and their units are not known. "
-            f"{self.settling(columns=likely)}; or add a header."
+            f"{self.settling(columns=likely)}, with the names and units that are true of it; or add a header."
         )
 
 
@@ -61,6 +66,8 @@ class Sheet:
     """The cells above the header."""
     delimiter: str
     is_named: bool
+    remarks: str = ""
+    """The text above and below the table."""
 
     @property
     def path(self) -> Path:
@@ -74,32 +81,66 @@ class Sheet:
         return any(any(self._cells(at)) for at in self.places(name))
 
     def text(self, name: str) -> list[str]:
-        return self._cells(self._place(name))
+        return self._cells(self.place(name))
 
     def unit(self, name: str) -> str:
         """From the header, or else from the cells."""
-        heading, cells = self.headings[self._place(name)], self.text(name)
-        typed = set() if _AS_TYPED.fullmatch("".join(cells)) else {unit_of(unit_in(cell)) for cell in cells if cell}
-        if len(units := {heading.unit or each for each in typed} | typed - {""}) > 1:
-            raise InputError(f"{self.path}: {heading.typed} mixes the units {sorted(units)}. Give all its rows in one.")
+        heading, cells = self.headings[self.place(name)], self.text(name)
+        marks = set() if _AS_TYPED.fullmatch("".join(cells)) else {unit_in(cell) for cell in cells if cell}
+        typed = set(map(unit_of, marks))
+        # In a workbook 92% is the number 0.92, so a cell that lacks the format may still be a share.
+        if not self.delimiter and "percent" in typed and heading.unit in ("", "fraction") and typed <= {"", "percent"}:
+            return "percent" if len(typed) == 1 else ""
+        is_patchy = not self.delimiter and typed == {"", "percent"}
+        if len(units := {heading.unit or each for each in typed} | typed - {""}) > 1 or is_patchy:
+            raise InputError(
+                f"{self.path}: {heading.typed} mixes the units {sorted(units | typed)}. Give all its rows in one."
+            )
         return units.pop() if units else heading.unit
 
     def numbers(self, name: str, factors: Mapping[str, float] | None = None) -> Array:
-        """Times the factor for the column's unit. With no factors, any unit will do."""
+        """Times the factor for the column's unit. With no factors, the caller must see to the unit."""
         cells, unit = self.text(name), self.unit(name)
         if factors is not None and unit not in factors:
-            cause = f"is in {unit}, which is not known" if unit else "has no unit"
-            known = [each for each in factors if each]
-            raise InputError(
-                f"{self.path}: {name} {cause}; it may be in {', '.join(known) or 'none'}. "
-                f"{self.renaming(name, '_'.join([name, *known[:1]]))}."
-            )
+            self.refuse_unit(name, factors)
+        for said in _UNIT_OF_ALL.findall(self.remarks) if factors is METRES and not unit else ():
+            if unit_of(said) in {*METRES, "yd"} - {"m"}:
+                raise InputError(
+                    f"{self.path} speaks of {said}, but {name} has no unit. Put each column's unit in its heading, "
+                    f"as in {name} ({unit_of(said)})."
+                )
         values = self._parsed(cells)
         for row in np.flatnonzero(~(np.abs(values) < 1e100))[:1]:
-            raise InputError(
-                f"{self.where(row)}: {name} is {cells[row][:40]!r}. Give a finite number, or remove the row."
+            remedy = (
+                "If this row starts another table, or other units, move that part to a file of its own"
+                if might_be_units(self.rows[row].cells)
+                else "Give a finite number in the column's unit, or remove the row"
             )
+            raise InputError(f"{self.where(row)}: {name} is {cells[row][:40]!r}. {remedy}.")
+        if not unit and not self.delimiter:
+            values = np.where([cell.endswith("%") for cell in cells], values / 100, values)
         return values * (factors[unit] if factors else 1)
+
+    def refuse_unit(self, name: str, units: Iterable[str]) -> NoReturn:
+        """A column that states a unit is never to be relabelled: its numbers would stay as they are."""
+        known = [each or "a plain number" for each in units if each != "fraction"]
+        if unit := self.unit(name):
+            raise InputError(
+                f"{self.path}: {name} is in {unit}, which cannot be read. Convert its numbers to one of these, and "
+                f"then change its heading to match: {', '.join(known)}. If that is a remark and no unit, delete it."
+            )
+        raise InputError(
+            f"{self.path}: {name} has no unit; it may be in {', '.join(known)}. Name the true one. "
+            f"Only if that is {known[0]}: {self.renaming(name, f'{name}_{known[0]}')}."
+        )
+
+    def assuming(self, typed: str, unit: str) -> "Sheet":
+        """For a heading that some program always writes without its unit."""
+        bare = [at for at, each in enumerate(self.headings) if each.typed == typed and not each.unit]
+        bare = [at for at in bare if not any(map(unit_in, self._cells(at)))]
+        return replace(
+            self, headings=[each._replace(unit=unit) if at in bare else each for at, each in enumerate(self.headings)]
+        )
 
     def where(self, row: Any) -> str:
         return f"{self.path}, line {self.rows[row].line}"
@@ -115,14 +156,20 @@ class Sheet:
             self, headings=[self.headings[at] for at in places], rows=[row for row in rows if any(row.cells)]
         )
 
-    def tell(self, used: Sequence[str], *remarks: str) -> None:
+    def only(self, is_kept: Iterable[bool]) -> "Sheet":
+        return replace(self, rows=list(compress(self.rows, is_kept)))
+
+    def unread(self, used: Sequence[str]) -> list[str]:
+        return [each.typed for each in self.headings if each.name not in used]
+
+    def tell(self, used: Sequence[str], *remarks: str, unread: Sequence[str] | None = None) -> None:
         """What `raytrace check` shows."""
         read = [
-            f"{name} from {self.headings[self._place(name)].typed}"
+            f"{name} from {self.headings[self.place(name)].typed}"
             + (f" in {unit}" if (unit := self.unit(name)) else "")
             for name in used
         ]
-        unread = [each.typed for each in self.headings if each.name not in used]
+        unread = self.unread(used) if unread is None else unread
         parts = [
             f"{len(self.rows):,} rows, lines {self.rows[0].line} to {self.rows[-1].line}",
             ", ".join(read),
@@ -131,7 +178,7 @@ class Sheet:
         parts += ["decimal commas"] * (self._decimal == ",") + [f"not read: {', '.join(unread)}"] * bool(unread)
         log.info("%s: %s.", self.path.name, "; ".join(parts))
 
-    def _place(self, name: str) -> int:
+    def place(self, name: str) -> int:
         if len(places := self.places(name)) != 1:
             cause = "more than one column" if places else "no column"
             found = f"its header reads {', '.join(each.typed for each in self.headings)[:200]}"
@@ -168,18 +215,20 @@ class Sheet:
         return next(iter(certain), "," if doubtful else ".")
 
 
-def read_sheet(source: Source, vocabulary: Vocabulary, guess: Callable[[Sequence[Row]], Sequence[str]]) -> Sheet:
+def read_sheet(
+    source: Source, vocabulary: Vocabulary, guess: Callable[[Sequence[Row]], Sequence[str]], cells: Cells | None = None
+) -> Sheet:
     """`guess` names the columns of a file that has no header, or refuses to."""
     if source.scan is not None and "wavelength" not in vocabulary:
         raise InputError(f"{source.key}.scan has no effect on a table that is not a spectrum. Remove it.")
-    rows, delimiter = read_cells(source.path, source.sheet, source.settling(sheet="..."))
+    rows, delimiter = everything = cells or source.cells()
     spellings = {each.replace("_", ""): name for name, others in vocabulary.items() for each in (name, *others)}
     at = header_among(rows[:_SEARCHED_ROWS], spellings)
     header, titles = (rows[at].cells if at is not None else []), (rows[at - 1].cells if at else [])
     below = dropwhile(lambda row: not any(map(is_number, row.cells)), rows) if at is None else rows[at + 1 :]
     rows = [row for row in below if not row.is_comment and row.cells != header]
     units: Sequence[str] = []
-    while header and rows and is_units_or_rule(rows[0].cells):
+    while header and rows and (is_units_or_rule(rows[0].cells) or (not units and might_be_units(rows[0].cells))):
         units, rows = rows[0].cells if any(map(unit_of, rows[0].cells)) else units, rows[1:]
     if not (rows := without_footer(rows)):
         raise InputError(f"{source.path} has no rows of numbers. Give it a header and at least one.")
@@ -193,15 +242,25 @@ def read_sheet(source: Source, vocabulary: Vocabulary, guess: Callable[[Sequence
             heading_of(name, "", spellings)._replace(typed=cell)
             for name, cell in zip_longest(names, typed, fillvalue="")
         ]
-        # A name that is given with no unit keeps the header's.
         headings = [
-            new._replace(unit=new.unit or old.unit)
-            for new, old in zip_longest(named, headings, fillvalue=Heading("", "", ""))
+            _renamed(old, new, source) for new, old in zip_longest(named, headings, fillvalue=Heading("", "", ""))
         ]
-    for line, cells, _ in rows:
-        if len(cells) > len(headings):
+    for line, values, _ in rows:
+        if len(values) > len(headings):
             raise InputError(
-                f"{source.path}, line {line}: {len(cells)} values under {len(headings)} columns. "
+                f"{source.path}, line {line}: {len(values)} values under {len(headings)} columns. "
                 "Name every column; with decimal commas, separate the values by semicolons."
             )
-    return Sheet(source, headings, rows, titles, delimiter, bool(header))
+    around = [row for row in everything.rows if not rows[0].line <= row.line <= rows[-1].line and row.cells != header]
+    remarks = "\n".join(" ".join(row.cells)[:200] for row in around[:_SEARCHED_ROWS])
+    return Sheet(source, headings, rows, titles, delimiter, bool(header), remarks)
+
+
+def _renamed(old: Heading, new: Heading, source: Source) -> Heading:
+    """A name that is given with no unit keeps the header's. A header may be wrong, but hardly in kind."""
+    if new.name and new.unit and UNITS.get(old.unit) and new.unit != old.unit:
+        conflict = f"{source.path}: {old.typed} is in {old.unit}, but {source.key}.columns says {new.unit}"
+        if new.unit in UNITS and not are_of_one_kind(old.unit, new.unit):
+            raise InputError(f"{conflict}. Leave the unit out of that name; or correct the header, if it is wrong.")
+        log.warning("%s. It is read as %s; if the header is right, leave the unit out there.", conflict, new.unit)
+    return new._replace(unit=new.unit or old.unit, thickness_mm=new.thickness_mm or old.thickness_mm)

@@ -6,8 +6,8 @@ import numpy as np
 
 from raytrace.arrays import Table
 from raytrace.errors import InputError
-from raytrace.readers.headers import METRES
 from raytrace.readers.tables import Source, read_sheet
+from raytrace.readers.units import DEGREES, METRES
 
 HOTTEST_K = 4000
 
@@ -40,7 +40,7 @@ def read_temperatures(source: Source, choices: Sequence[tuple[str, ...]]) -> Tab
         raise InputError(f"{sheet.where(row)}: the temperature is {kelvin[row]:g} K. Give 0 to {HOTTEST_K} K.")
     places = {
         f"{axis}_{'deg' if axis == 'azimuth' else 'm'}": sheet.numbers(
-            axis, {"deg": 1, "": 1} if axis == "azimuth" else METRES
+            axis, DEGREES | {"": 1} if axis == "azimuth" else METRES
         )
         for axis in axes
     }

@@ -1,5 +1,6 @@
 """From what `window.material` says to a table of n and k, and what must be said about that table."""
 
+import logging
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -12,12 +13,16 @@ from raytrace.optics import database
 from raytrace.optics.materials import MATERIALS, constant_material, named_material, spliced, tabulate
 from raytrace.optics.slab import k_from_transmittance
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, shares_between
-from raytrace.readers.spectra import read_index, read_transmittance
+from raytrace.readers.refractiveindex import is_entry, read_entry
+from raytrace.readers.spectra import Measurement, read_index, read_measurement
 from raytrace.readers.tables import Source
 from raytrace.readers.text import is_file
 from raytrace.scene.material import MaterialTable
 from raytrace.scene.tablefile import source_of
 
+log = logging.getLogger("raytrace.readers")  # Where `raytrace check` listens for what was understood.
+
+_FORMULA_ROWS = 2000
 _EVERYWHERE = np.array([SHORTEST_UM, LONGEST_UM])
 _TOO_CLEAR, _TOO_DARK = -1, 1
 _HOW_TO_EXTEND = 'Say how to go on: give the material as a table with extend = "clear" or "low-oh-quartz"'
@@ -29,7 +34,7 @@ def glass_table(material: str | MaterialTable, folder: Path, key: str = "window.
         if material in MATERIALS:
             return named_material(material)
         material = _named(material, folder)
-    if isinstance(material.n, float) and material.database is None and material.transmittance is None:
+    if isinstance(material.n, float) and (material.database, material.file, material.transmittance) == (None,) * 3:
         return constant_material(material.n, material.absorption_per_m, material.k)
     n, k, bound = _curves(material, folder, key)
     if material.extend is not None:
@@ -37,7 +42,7 @@ def glass_table(material: str | MaterialTable, folder: Path, key: str = "window.
         n = spliced(n, _filler(below, "n", n[1][0]), _filler(above, "n", n[1][-1]))
         k = spliced(k, _filler(below, "k", k[1][0]), _filler(above, "k", k[1][-1])) if k else _filler(below, "k", None)
     elif k is None:
-        raise InputError(f"{material.database} gives n but no k. {_HOW_TO_EXTEND}.")
+        raise InputError(f"{_name(material)} gives n but no k. {_HOW_TO_EXTEND}.")
     table = dict(tabulate(n, k))
     if not len(table["n"]):
         raise InputError("The material has no n and k between 0.1 and 50 um. Check the unit of its wavelengths.")
@@ -94,16 +99,57 @@ def _named(name: str, folder: Path) -> MaterialTable:
 
 def _curves(material: MaterialTable, folder: Path, key: str) -> tuple[Curve, Curve | None, Curve | None]:
     """n, k, and where k is only a bound."""
-    if material.file is not None:
-        return *read_index(source_of(material.file, folder, f"{key}.file")), None
     if material.transmittance is not None:
         n = _index(material.n, folder)
         source = source_of(material.transmittance, folder, f"{key}.transmittance")
-        return n, *_recovered(material, n, read_transmittance(source), source.path.name)
-    own_n, k = database.curves_of(material.database or "")
+        measured = read_measurement(source, material.thickness_mm)
+        is_internal = _is_internal(material, measured, source.path.name)
+        return n, *_recovered(material, n, measured.curve, is_internal, source.path.name)
+    if material.file is not None:
+        own_n, k = _from_file(source_of(material.file, folder, f"{key}.file"))
+    else:
+        own_n, k = database.curves_of(material.database or "")
     if own_n is None and material.n is None:
-        raise InputError(f"{material.database} gives k but no n. Give the material as a table with database and n.")
+        kind = "database" if material.file is None else "file"
+        raise InputError(f"{_name(material)} gives k but no n. Give the material as a table with {kind} and n.")
     return own_n if own_n is not None and material.n is None else _index(material.n, folder), k, None
+
+
+def _name(material: MaterialTable) -> str:
+    return material.database or source_of(material.file or "", Path(), "").path.name
+
+
+def _from_file(source: Source) -> tuple[Curve | None, Curve | None]:
+    """n and k, from a table or from an entry of refractiveindex.info."""
+    if not is_entry(source.path):
+        return read_index(source)
+    if source != Source(source.path, source.key):
+        raise InputError(f"{source.path} is YAML, which has no columns, scans or sheets. Give only its path.")
+    n, k, formula = read_entry(source.path)
+    if formula is not None:
+        shortest_um, longest_um = formula.wavelength_range
+        wavelength_um = np.geomspace(shortest_um, longest_um, _FORMULA_ROWS)
+        with np.errstate(all="ignore"):
+            values = database.dispersion(formula, wavelength_um)
+        n = wavelength_um[np.isfinite(values)], values[np.isfinite(values)]
+    if (n and not (len(n[1]) and 0 < n[1].min() <= n[1].max() < 1e4)) or (k and k[1].max() >= 1e4):
+        raise InputError(f"{source.path} has an n or a k outside 0 to 10,000. Check its numbers.")
+    spans = [f"{name} from {each[0][0]:.4g} to {each[0][-1]:.4g} um" for name, each in (("n", n), ("k", k)) if each]
+    log.info("%s: %s.", source.path.name, "; ".join(spans))
+    return n, k
+
+
+def _is_internal(material: MaterialTable, measured: Measurement, name: str) -> bool:
+    is_stated = "internal" in material.model_fields_set
+    if measured.is_internal and is_stated and not material.internal:
+        raise InputError(f"{name} leaves out the faces' reflection, so internal = false is untrue of it. Remove it.")
+    if measured.is_per_length and not measured.is_internal and not is_stated:
+        log.warning(
+            "%s: the absorbance per length times thickness_mm is taken to include the faces' reflection. "
+            "Set internal = true if it is of the glass alone, or false to confirm this.",
+            name,
+        )
+    return material.internal or measured.is_internal
 
 
 def _index(n: float | str | None, folder: Path) -> Curve:
@@ -113,19 +159,21 @@ def _index(n: float | str | None, folder: Path) -> Curve:
     if n in MATERIALS:
         return _filler(n, "n", None)
     other = _named(n, folder)
-    if (curve := read_index(Source(folder / n))[0] if other.file else database.curves_of(n)[0]) is None:
+    if (curve := _from_file(Source(folder / n))[0] if other.file else database.curves_of(n)[0]) is None:
         raise InputError(f"{n} gives no n. Choose another entry, or give a number.")
     return curve
 
 
-def _recovered(material: MaterialTable, index: Curve, measured: Curve, name: str) -> tuple[Curve, Curve]:
+def _recovered(
+    material: MaterialTable, index: Curve, measured: Curve, is_internal: bool, name: str
+) -> tuple[Curve, Curve]:
     """An internal transmittance is that of a slab with no faces."""
     wavelength_um, transmittance = (
         each[(measured[0] >= index[0][0]) & (measured[0] <= index[0][-1])] for each in measured
     )
     if len(wavelength_um) < 2:
         raise InputError(f"{name} lies outside the range of n. Check the unit of its wavelengths.")
-    n = np.ones_like(wavelength_um) if material.internal else np.interp(wavelength_um, *index)
+    n = np.ones_like(wavelength_um) if is_internal else np.interp(wavelength_um, *index)
     headroom = 2 * n / (n * n + 1) - transmittance
     if np.mean(headroom < -max(0.01, 3 * material.uncertainty)) > 0.1:
         raise InputError(

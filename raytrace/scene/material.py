@@ -60,7 +60,7 @@ class MaterialTable(Section):
             self.forbid(key, "beside data that give k")
         for key in ("n", "thickness_mm") if self.transmittance is not None else ():
             self.require(key, "to get k from a transmittance")
-        for key in (*_MEASUREMENT, *(["n"] if self.file else [])) if self.transmittance is None else ():
+        for key in _MEASUREMENT if self.transmittance is None else ():
             self.forbid(key, "without a transmittance")
         return self
 

@@ -134,7 +134,7 @@ def spectrum_table(given: str | TableFile, folder: Path) -> Table:
     if shortest < spectra.SHORTEST_UM or longest > spectra.LONGEST_UM:
         raise InputError(
             f"{source.path.name} runs from {shortest:g} to {longest:g} um. "
-            "Keep it within 0.1 to 50 um; name the column wavelength_nm if it is in nanometres."
+            "Remove its rows outside 0.1 to 50 um, or check that its wavelengths are in the unit that it states."
         )
     return spectrum
 
