@@ -141,3 +141,9 @@ def test_very_wide_row_is_refused_before_it_is_built(tmp_path):
         assert tracemalloc.get_traced_memory()[1] < 50e6
     finally:
         tracemalloc.stop()
+
+
+def test_wl_is_not_taken_for_micrometres_where_it_looks_like_nanometres(tmp_path):
+    (tmp_path / "f.csv").write_text("wl,n,k\n300,1.5,0\n900,1.4,0")
+    with pytest.raises(raytrace.InputError, match="wavelength has no unit"):
+        raytrace.load_material({"file": str(tmp_path / "f.csv"), "extend": "hold"})

@@ -7,6 +7,7 @@ import numpy as np
 
 from raytrace.arrays import Array, Curve, Table
 from raytrace.errors import InputError
+from raytrace.readers.numerals import number
 from raytrace.readers.refractiveindex import side_by_side
 from raytrace.readers.scans import by_wavelength, chosen_scan, is_by_wavelength, read_scans, wavelengths_um
 from raytrace.readers.tables import Sheet, Source, Vocabulary
@@ -81,7 +82,10 @@ def read_index(source: Source) -> tuple[Curve | None, Curve | None]:
     sheet = read_scans(source, vocabulary, ["n", "k"], cells._replace(rows=side_by_side(cells.rows)))
     if source.scan is not None or any(len(sheet.places(name)) > 1 for name in vocabulary):
         sheet = chosen_scan(sheet, vocabulary)
-    sheet = sheet.assuming("wl", "um")  # As refractiveindex.info writes it.
+    # refractiveindex.info writes wl for um; but a table that starts at 50 or more is likelier to be in nm.
+    axes = sheet.narrowed(sheet.places("wavelength"))
+    if any(number(cell.replace(",", "."), ".") < 50 for row in axes.rows for cell in row.cells):
+        sheet = sheet.assuming("wl", "um")
     loss = next(filter(sheet.has, ("k", "absorption_coefficient", "absorbance")), None)
     n = k = None
     if sheet.has("n") or loss is None:
