@@ -36,7 +36,9 @@ def doubts_about(scene: Scene) -> list[str]:
             remedy = "Remove the key" if key == "aim_m" else 'Set it to "layout"'
             notes.append(f"field.{key} overrides the layout's own values. {remedy} to use those.")
     heliostats = heliostats_of(scene)
-    return [*notes, *_misplaced(scene, heliostats), *_turned_away(scene, heliostats), *_off_target(scene, heliostats)]
+    if not any(note.startswith("field.aim_m") for note in notes):  # One question about the aim is enough.
+        notes += _aimed_wide(scene, heliostats)
+    return [*notes, *_misplaced(scene, heliostats), *_turned_away(scene, heliostats), *_out_of_scale(scene, heliostats)]
 
 
 def _misplaced(scene: Scene, heliostats: Heliostats) -> Iterator[str]:
@@ -57,8 +59,8 @@ def _misplaced(scene: Scene, heliostats: Heliostats) -> Iterator[str]:
 def _turned_away(scene: Scene, heliostats: Heliostats) -> Iterator[str]:
     aperture = scene.aperture
     to_field = unit(heliostats.pivots_m - np.array(aperture.center_m) + 1e-12).mean(axis=0)
-    if aperture.shape == "cylinder" or (length := np.linalg.norm(to_field)) < 1e-6:
-        return
+    if aperture.shape == "cylinder" or (length := np.linalg.norm(to_field)) < 0.75:
+        return  # A field that lies all round has no middle to face.
     east, north, up = to_field / length
     cosine = -aperture_frame(aperture)[2] @ to_field / length
     if cosine < 0.6 or (aperture.tilt_deg < 0 and up < 0):
@@ -69,17 +71,21 @@ def _turned_away(scene: Scene, heliostats: Heliostats) -> Iterator[str]:
         )
 
 
-def _off_target(scene: Scene, heliostats: Heliostats) -> Iterator[str]:
-    entrance, pivots_m, ranges_m = entrance_of(scene), heliostats.pivots_m, heliostats.slant_ranges_m
+def _aimed_wide(scene: Scene, heliostats: Heliostats) -> Iterator[str]:
+    entrance, pivots_m = entrance_of(scene), heliostats.pivots_m
     to_center_m = np.array(entrance.center_m) - pivots_m
-    if (to_center_m[:, 2] < 0).all():
-        yield "The aperture is lower than every heliostat. aperture.center_m is [east, north, up]."
     miss_m = np.linalg.norm(np.cross(to_center_m, unit(heliostats.aims_m - pivots_m)), axis=1)
     if (found := miss_m > 2 * np.hypot(*entrance.half_size_m)).any():
         yield (
             f"The aim of {_some(heliostats, found).replace('Heliostat', 'heliostat', 1)} passes up to "
             f"{miss_m.max():.3g} m from the aperture's centre. Check the aim points against aperture.center_m."
         )
+
+
+def _out_of_scale(scene: Scene, heliostats: Heliostats) -> Iterator[str]:
+    ranges_m = heliostats.slant_ranges_m
+    if np.array(scene.aperture.center_m)[2] < heliostats.pivots_m[:, 2].min():
+        yield "The aperture is lower than every heliostat. aperture.center_m is [east, north, up]."
     if np.median(ranges_m) > 5000:
         yield f"The heliostats are some {np.median(ranges_m):,.0f} m from their aims. Check that places are in metres."
     elif (air := air_transmittances(heliostats.design, ranges_m).mean()) < 0.5:
