@@ -23,7 +23,7 @@ _MONTHLY_COLUMNS = ("available", "aperture", "window_absorbed", "window_transmit
 def annual(
     scene_name: options.SceneName,
     weather: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="TMY3, EPW or SAM CSV. [default: clear sky]")
+        Path | None, typer.Option(metavar="FILE", help="TMY3, EPW, or the CSV of SAM or PVGIS. [default: clear sky]")
     ] = None,
     start: Annotated[
         str | None, typer.Option("--from", metavar="DATE", help="As 03-21, 2013-03-21 or 03-21T08:00.")

@@ -28,6 +28,8 @@ _RECOUNT_SECONDS = 2
 _ANSWER_SECONDS = 60
 _CANCEL_SECONDS = 5
 _WORKERLESS_SECONDS = 600
+_QUEUED_SECONDS = 48 * 3600
+"""In place of that, unless the workers are local: a batch system may hold them in its queue for days."""
 _IDLE_SECONDS = 60
 """Workers that do nothing for so long, while a result is awaited, have lost its task."""
 _LONGEST_TASK_SECONDS = 6 * 3600
@@ -46,9 +48,7 @@ class Team(Generic[_Task, _Outcome]):
             # As a task and not by `scatter`, so that it outlives every worker that holds it.
             self._work = client.submit(_unpack, _Parcel(work), pure=False)
             if not awaited(client.nthreads, _ANSWER_SECONDS):
-                log.warning(
-                    f"The cluster has no workers yet. Waiting for one, for {_WORKERLESS_SECONDS / 60:g} minutes."
-                )
+                log.warning("The cluster has no workers yet. Waiting for one.")
 
     def threads(self) -> int:
         """Workers may come and go."""
@@ -80,8 +80,9 @@ class Team(Generic[_Task, _Outcome]):
         now, resume = time.monotonic(), "and resume the run."
         if not self._threads:
             self._answered = now
-            if now - self._seen_workers > _WORKERLESS_SECONDS:
-                raise InputError(f"The cluster had no workers for {_WORKERLESS_SECONDS:g} s. Start some, {resume}")
+            is_local = type(self._client.cluster).__name__ == "LocalCluster"
+            if now - self._seen_workers > (patience_s := _WORKERLESS_SECONDS if is_local else _QUEUED_SECONDS):
+                raise InputError(f"The cluster had no workers for {patience_s:g} s. Start some, {resume}")
             return
         self._seen_workers, silent_s = now, now - self._answered
         if silent_s < _IDLE_SECONDS / 2 or any(awaited(self._client.processing, _ANSWER_SECONDS).values()):

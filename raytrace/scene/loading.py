@@ -40,7 +40,7 @@ class Scene(Settings):
         return isinstance(other, Scene) and self._contents() == other._contents()
 
     def __hash__(self) -> int:
-        return hash(self.model_dump_json())
+        return hash(repr(self.model_dump()))
 
     def _contents(self) -> Any:
         columns = {(name, key): table[key].tolist() for name, table in self._tables.items() for key in table}

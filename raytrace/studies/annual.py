@@ -21,6 +21,7 @@ from raytrace.readers.weather import read_weather
 from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
 from raytrace.results.continuity import AFRESH, is_same, joined_names, require_resumable
 from raytrace.results.hdf5 import load_annual
+from raytrace.results.inputs import inputs_of
 from raytrace.results.result import Estimate, Estimates, delivered, notes_on_stop
 from raytrace.scene.loading import Scene, without_heat
 from raytrace.scene.settings import FEWEST_RAYS, temperature_keys
@@ -64,6 +65,7 @@ def annual(
     path = None if weather is None else Path(weather)
     scene, light, notes = _under_the_sky(scene, path, (start, end), min_elevation_deg, allow_gaps)
     year = _Year(scene, light, notes, path.name if path else None, float(min_elevation_deg), every_hour)
+    keeper.protect([*inputs_of(scene), *([path] if path else [])])
     with keeper:
         earlier = keeper.earlier(load_annual)
         standing = Standing() if earlier is None else year.standing_after(earlier, keeper.output)

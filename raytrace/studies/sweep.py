@@ -20,6 +20,7 @@ from raytrace.errors import InputError
 from raytrace.heliostats.vetting import vet
 from raytrace.results.continuity import AFRESH, require_resumable
 from raytrace.results.hdf5 import load_sweep
+from raytrace.results.inputs import inputs_of
 from raytrace.results.result import Result
 from raytrace.results.sweep import SweepResult, label_of, points_of
 from raytrace.scene.loading import Scene
@@ -50,6 +51,7 @@ def sweep(
     points = points_of(varied)
     _require_room(scene, points)
     scenes = [scene_at(scene, point) for point in points]
+    keeper.protect(inputs_of(*scenes))
     with keeper:
         if (earlier := keeper.earlier(load_sweep)) and list(earlier.varied.items()) != list(varied.items()):
             raise InputError(f"Cannot resume {keeper.output}, as it varies other keys or values. {AFRESH}")
