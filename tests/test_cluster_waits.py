@@ -14,7 +14,7 @@ from raytrace.engine.pool import no_tick
 
 @pytest.fixture
 def hang(monkeypatch):
-    for name in ("RECOUNT", "ANSWER", "CANCEL", "WORKERLESS", "IDLE"):
+    for name in ("RECOUNT", "ANSWER", "CANCEL", "WORKERLESS", "QUEUED", "IDLE"):
         monkeypatch.setattr(cluster, f"_{name}_SECONDS", 0.2)
     monkeypatch.setattr(cluster, "_LONGEST_TASK_SECONDS", 0.4)
     monkeypatch.setattr(longrun, "_CLOSE_SECONDS", 0.1)

@@ -80,7 +80,7 @@ class Team(Generic[_Task, _Outcome]):
         now, resume = time.monotonic(), "and resume the run."
         if not self._threads:
             self._answered = now
-            is_local = type(self._client.cluster).__name__ == "LocalCluster"
+            is_local = type(getattr(self._client, "cluster", None)).__name__ == "LocalCluster"
             if now - self._seen_workers > (patience_s := _WORKERLESS_SECONDS if is_local else _QUEUED_SECONDS):
                 raise InputError(f"The cluster had no workers for {patience_s:g} s. Start some, {resume}")
             return
