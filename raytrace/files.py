@@ -18,6 +18,7 @@ from filelock import FileLock, Timeout
 
 from raytrace.errors import InputError
 from raytrace.legible import legible
+from raytrace.permissions import copy_permissions, is_protected
 from raytrace.provenance import Provenance, have_same_contents, hidden_beside, provenance_of, record_of, stamp
 
 log = logging.getLogger(__name__)
@@ -72,8 +73,12 @@ class Output:
     def _put_somewhere(self, draft: Path, target: Path, kind: str, seconds: float) -> Path:
         """Windows will not replace a file that a viewer has open."""
         record = record_of(draft, kind, seconds)
+        require_writable(self.path)  # It may have been protected while the draft was written.
+        copy_permissions(target, draft)
         for place in (target, *_spares(target)):
             try:
+                if is_protected(place):
+                    continue
                 self._put(draft, place, kind)
             except OSError as error:
                 if not _is_busy(error):
@@ -108,9 +113,11 @@ class Output:
         self._outdated[place] = _state(place)
         for spare in _spares(_resolved(self.path)):
             with suppress(OSError):
-                if spare != place and self._is_outdated(spare):
+                if spare != place and self._is_outdated(spare) and not is_protected(spare):
                     spare.unlink()
         with suppress(OSError):
+            if self._kept and is_protected(self._kept):
+                return
             if self._kept and provenance_of(place).is_complete and have_same_contents(self._kept, place):
                 self._kept.unlink()
                 log.warning(legible(f"This run gave the same result as {self._kept.name}, so that copy is removed."))
@@ -164,7 +171,7 @@ def require_writable(path: Path) -> None:
             raise InputError(f"{path} is a link that leads back to itself. Choose another name.")
         if target.exists() and not target.is_file():
             raise InputError(f"{path} is a folder or a device. Give the name of a file.")
-        if target.exists() and not os.access(target, os.W_OK):
+        if is_protected(target):
             raise InputError(f"{path} is read-only. Choose another name, or make it writable.")
         if not target.parent.is_dir():
             raise InputError(f"Cannot write {path}: there is no folder {path.parent}. Create it first.")
@@ -203,7 +210,7 @@ def _why_keep(found: Provenance, kind: str) -> str | None:
     if found.kind is None:
         return "was not known to be raytrace's output"
     if found.is_costly:
-        return f"held {found.seconds / 60:,.0f} minutes of work"
+        return f"held {found.duration} of work"
     if found.is_edited:
         return "had been changed since raytrace wrote it"
     return None if found.kind == kind else f"was another kind of output ({found.kind})"

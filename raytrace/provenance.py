@@ -9,6 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from raytrace.seal import SEAL_ATTRIBUTES, is_seal_intact
+
 COSTLY_SECONDS = 60
 _ATTRIBUTE = "user.raytrace"
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -25,6 +27,11 @@ class Provenance(NamedTuple):
     @property
     def is_costly(self) -> bool:
         return self.seconds > COSTLY_SECONDS
+
+    @property
+    def duration(self) -> str:
+        minutes = round(self.seconds / 60)
+        return "1 minute" if minutes == 1 else f"{minutes:,} minutes"
 
 
 def provenance_of(path: Path) -> Provenance:
@@ -125,7 +132,8 @@ def _from_hdf5(path: Path, stamped: Provenance) -> Provenance:
             if not kind.startswith("raytrace ") or file.attrs["format_version"] > 1:
                 return Provenance()
             seconds = float(file.attrs.get("trace_seconds", _seconds_of_older(file)))
-            return Provenance(kind, seconds, is_complete, stamped.is_edited)
+            is_sealed = all(name in file.attrs for name in SEAL_ATTRIBUTES)
+        return Provenance(kind, seconds, is_complete, stamped.is_edited or (is_sealed and not is_seal_intact(path)))
     except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
         return Provenance(is_readable=not is_held(error))
 

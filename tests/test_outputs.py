@@ -205,3 +205,43 @@ def test_hdf5_closes_cleanly_on_a_full_disk_and_the_failure_is_raised_afterwards
             assert file["numbers"][()].sum() == 99_999 * 100_000 // 2
         with pytest.raises(OSError, match="writing"):
             stream.check()
+
+
+@pytest.mark.parametrize("kind", ["result", "rays"])
+@pytest.mark.parametrize("edit", [None, "attribute", "dataset", "value"])
+def test_an_edit_is_noticed_in_a_copy(result, kind, edit):
+    def write(name):
+        if kind == "rays":
+            raytrace.save_rays(beam_scene({"run.rays": 1e3}), name, backend="cpu")
+        else:
+            raytrace.save_result(result, name)
+
+    write("a.h5")
+    with h5py.File("a.h5", "r+" if edit else "r") as file:
+        if edit == "attribute":
+            file.attrs["remark"] = "mine"
+        elif edit == "dataset":
+            file["measured"] = [1.0, 2.0]
+        elif edit == "value":
+            file["power" if kind == "rays" else "seeds"][0] = 77
+    shutil.copy("a.h5", "b.h5")
+    write("b.h5")
+    assert [kept.read_bytes() for kept in Path().glob("b.kept*")] == ([Path("a.h5").read_bytes()] if edit else [])
+
+
+@linux
+def test_permissions_are_kept_and_heeded():
+    write_text(path := Path("a.csv"), "one", "table")
+    path.chmod(0o640)
+    write_text(path, "two", "table")
+    assert path.stat().st_mode & 0o777 == 0o640
+    path.chmod(0o444)
+    with pytest.raises(raytrace.InputError, match="read-only"):
+        write_text(path, "three", "table")
+    assert path.read_text() == "two"
+
+
+def test_one_minute_is_singular(result, caplog):
+    raytrace.save_result(replace(result, trace_seconds=70), "a.h5")
+    write_text(Path("a.h5"), "text", "table")
+    assert "held 1 minute of work" in caplog.text

@@ -64,6 +64,7 @@ def test_a_signal_saves_and_exits_and_a_second_writer_is_refused(cli, tmp_path, 
         process.send_signal(number)
         _, err = process.communicate(timeout=120)
     assert process.returncode == 128 + number and "--resume" in err and "Traceback" not in err
+    assert err.index("saving the work so far") < err.index("Stopped.")
     stored = raytrace.load_result("demo.h5")
     assert (stored.stopped_by, stored.complete, len(list(tmp_path.iterdir()))) == ("signal", False, 1)
     status, out, err = cli("run", "demo.h5", "--resume", "--max-time", "0.3s", "--json")

@@ -7,7 +7,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
@@ -151,7 +151,10 @@ class Keeper:
         """A second Ctrl-C does not wait. A second SIGTERM does, since batch systems send several."""
         if number == self._signal == signal.SIGINT:
             raise KeyboardInterrupt
-        self._signal, self._stopped_by = number, "signal"
+        is_first, self._signal, self._stopped_by = self._signal is None, number, "signal"
+        if is_first:
+            with suppress(RuntimeError):  # The signal may have come in the middle of a write to the same stream.
+                log.warning("Stopping, and saving the work so far. A window's temperature can take minutes to solve.")
 
     def _release_signals(self) -> None:
         while self._handlers:
@@ -187,6 +190,5 @@ def _require_nothing_to_resume(path: Path) -> None:
         raise InputError(f"{why_held(path)} Or choose another name.")
     if found.is_costly and not found.is_complete:
         raise InputError(
-            f"{path} holds {found.seconds / 60:,.0f} minutes of an unfinished run. "
-            "Go on with --resume, or choose another name."
+            f"{path} holds {found.duration} of an unfinished run. Go on with --resume, or choose another name."
         )

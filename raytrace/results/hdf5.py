@@ -23,6 +23,7 @@ from raytrace.results.result import Estimate, Result
 from raytrace.results.streams import ForgivingStream
 from raytrace.results.sweep import SweepResult
 from raytrace.scene.loading import Scene
+from raytrace.seal import SEAL_ATTRIBUTES, seal
 
 FORMAT_VERSION = 1
 _INSTANT, _ANNUAL, _SWEEP = "raytrace result", "raytrace annual result", "raytrace sweep"
@@ -61,11 +62,12 @@ class Saver:
         with self.output.replacing(kind, inputs_behind(result)) as draft:
             if isinstance(result, SweepResult) and (self._scratch or result.stopped_by == "checkpoint"):
                 self._save_by_scratch(result, draft)
-                return
-            with draft.open("w+b", buffering=0) as raw:
-                with h5py.File(stream := ForgivingStream(raw), "w", track_order=True) as file:
-                    _write(file, kind, result)
-                stream.check()
+            else:
+                with draft.open("w+b", buffering=0) as raw:
+                    with h5py.File(stream := ForgivingStream(raw), "w", track_order=True) as file:
+                        _write(file, kind, result)
+                    stream.check()
+            seal(draft)
 
     def _save_by_scratch(self, sweep: SweepResult, draft: Path) -> None:
         if self._scratch is None:
@@ -87,7 +89,7 @@ class Saver:
 
 
 def _write(file: h5py.File, kind: str, result: AnyResult, written: Sequence[Result] = ()) -> None:
-    file.attrs.update(format=kind, format_version=FORMAT_VERSION)
+    file.attrs.update(format=kind, format_version=FORMAT_VERSION, **SEAL_ATTRIBUTES)
     if isinstance(result, Result):
         _write_instant(file, result)
     elif isinstance(result, AnnualResult):

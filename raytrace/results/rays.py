@@ -15,6 +15,7 @@ from raytrace.results.datasets import put
 from raytrace.results.inputs import inputs_of
 from raytrace.results.streams import ForgivingStream
 from raytrace.scene.loading import Scene, tables_of
+from raytrace.seal import SEAL_ATTRIBUTES, seal
 
 _UNITS = {"position": "m", "direction": "1", "power": "W", "wavelength": "um"}
 _CSV_HEADER = "x_m,y_m,z_m,direction_x,direction_y,direction_z,power_w,wavelength_um"
@@ -36,6 +37,7 @@ def write_rays(batches: Iterable[RayBatch], path: Path, scene: Scene, at: str, s
             _write_csv(batches, draft)
         else:
             _write_hdf5(batches, draft, scene, at, source_power_w)
+            seal(draft)
 
 
 def _write_csv(batches: Iterable[RayBatch], draft: Path) -> None:
@@ -49,7 +51,7 @@ def _write_hdf5(batches: Iterable[RayBatch], draft: Path, scene: Scene, at: str,
     started, counts = time.perf_counter(), []
     with draft.open("w+b", buffering=0) as raw:
         with h5py.File(stream := ForgivingStream(raw), "w") as file:
-            file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, at=at)
+            file.attrs.update(format=FORMAT, format_version=FORMAT_VERSION, at=at, **SEAL_ATTRIBUTES)
             file.attrs.update(source_power_w=source_power_w, aperture_half_size_m=scene.aperture.half_size_m)
             spectrum = tables_of(scene)["sun.spectrum"]
             put(file, "spectrum/wavelength", spectrum["wavelength_um"], "um")
