@@ -129,3 +129,40 @@ def test_nesting_from_python_is_refused_and_text_is_not_nesting(tmp_path):
         raytrace.sweep(raytrace.load_scene("beam"), {"beam.power_w": deep})
     name = "[a.b" * 50
     assert scene_from("demo", [f'field.groups=[{{name="{name}"}}] # {name}']).field.groups[0].name == name
+
+
+@pytest.mark.parametrize(
+    ("key", "advice"),
+    [
+        *((f"run.{key}", "rays = 50000000 ") for key in ("mrays", "Mrays", "rays_m", "rays_in_millions", "megarays")),
+        *((f"run.{key}", "rays = 50000 ") for key in ("krays", "raysk", "thousand_rays")),
+        ("run.rays6", "no multiplier"),
+        ("beam.kpower_w", "whole value, in watts"),
+        ("run.nrays", "Did you mean rays?"),
+    ],
+)
+def test_a_multiplier_in_a_key_is_not_taken_for_a_typo(key, advice):
+    assert advice in refusal("beam", {key: 50})
+
+
+def test_flags_are_answered_with_the_true_cause(cli):
+    assert "value in full" in cli("run", "beam", "--mrays", "50")[2]
+    assert "over 10,000 steps" in cli("sweep", "beam", "--vary", "run.seed=1:1e12:1")[2]
+
+
+@pytest.mark.parametrize(
+    ("name", "assignment", "is_questioned"),
+    [
+        ("particles", "window.cooling.conductivity_w_m_k=1380", True),
+        ("particles", "window.cooling.conductivity_w_m_k=35", False),
+        ("demo", "field.focal_length_m=150000", True),
+        ("demo", "field.focal_length_m=150", False),
+        ("beam", "beam.cone_deg=0.52", True),
+        ("beam", "beam.cone_deg=0.26", False),
+        ("beam", "beam.cone_deg=0.5", False),
+        ("demo", "sun={azimuth_deg=180,elevation_deg=0.96}", True),
+        ("demo", "sun={azimuth_deg=85,elevation_deg=0.96}", False),
+    ],
+)
+def test_a_slip_of_unit_is_told_from_ordinary_use(name, assignment, is_questioned):
+    assert bool(doubts_about(scene_from(name, [assignment]))) == is_questioned

@@ -83,6 +83,8 @@ def exit_status(arguments: list[str]) -> int:
     except MemoryError:  # The host's. A GPU's arrives as an InputError.
         message = "There is not enough memory. Use fewer heliostats, facets, bins or sweep points."
     except typer.TyperException as error:
-        message = f"{error.format_message().rstrip('.')}. See raytrace --help."
+        # The options that it offers are only alike in spelling, as --rays is to --mrays.
+        caution = " Give the value in full, in that option's own unit." if getattr(error, "possibilities", ()) else ""
+        message = f"{error.format_message().rstrip('.')}.{caution} See raytrace --help."
     print(legible(" ".join(message.splitlines())), file=sys.stderr)
     return 2

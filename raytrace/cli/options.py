@@ -84,8 +84,10 @@ def values_in(text: str) -> list[Any]:
     ends = [typed(part) for part in text.split(":")]
     if len(ends) == 3 and all(type(end) in (int, float) for end in ends):
         first, last, step = ends
-        if not (step and 0 <= (last - first) / step <= _MOST_STEPS):
-            raise InputError(f"{text} is not a range. Write FIRST:LAST:STEP, with at most {_MOST_STEPS:,} steps.")
+        if not (step and all(abs(end) < 1e300 for end in ends) and (last - first) / step >= 0):
+            raise InputError(f"{text} is not a range. Write FIRST:LAST:STEP, with a step that leads to LAST.")
+        if (last - first) / step > _MOST_STEPS:
+            raise InputError(f"The range {text} has over {_MOST_STEPS:,} steps. Shorten it, or take a larger step.")
         return [round(first + index * step, 12) for index in range(int((last - first) / step + 1e-9) + 1)]
     if isinstance(listed := typed(f"[{text}]"), list):
         return listed

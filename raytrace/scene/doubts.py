@@ -19,6 +19,7 @@ _ANGLES = ("aperture.tilt_deg", "aperture.azimuth_deg", "window.cap_angle_deg", 
 _IN_MM = "is very large. Check that it is in metres, not millimetres"
 _IN_URAD = "is far more than a heliostat's. Check that it is in milliradians"
 _DARK = "is very low for a mirror. Check that it is the share reflected, not the share lost"
+_PER_M_K = "Check that it is in W/(m K), in which fused silica has 1.38"
 _UNLIKELY = (
     ("sun.dni_w_m2", 0, 15, "looks like kW/m2, but is read as W/m2. A clear day has about 950"),
     ("sun.dni_w_m2", 1420, math.inf, "is more than arrives above the air. Check that it is W/m2, not a year's kWh/m2"),
@@ -31,6 +32,8 @@ _UNLIKELY = (
     ("field.tracking_error_mrad", 25, math.inf, _IN_URAD),
     ("field.specularity_mrad", 25, math.inf, _IN_URAD),
     ("field.heliostat_size_m", 40, math.inf, _IN_MM),
+    ("field.focal_length_m", 5000, math.inf, f'{_IN_MM}. For no focus, write "flat"'),
+    ("field.canting.range_m", 5000, math.inf, _IN_MM),
     ("field.pivot_offset_m", 5, math.inf, _IN_MM),
     ("field.facet_gaps_m", 3, math.inf, _IN_MM),
     ("field.tower.height_m", 1000, math.inf, _IN_MM),
@@ -45,6 +48,8 @@ _UNLIKELY = (
     ("maps.aperture.radius_m", 100, math.inf, _IN_MM),
     ("maps.aperture.size_m", 200, math.inf, _IN_MM),
     ("window.thickness_mm", 0, 0.2, "looks like metres; it is read as mm"),
+    ("window.cooling.conductivity_w_m_k", 60, math.inf, f"is more than sapphire's. {_PER_M_K}"),
+    ("window.cooling.conductivity_w_m_k", 0, 0.1, f"is far less than any glass's. {_PER_M_K}"),
 )
 """A key, the values between which it is questioned, and why."""
 
@@ -53,7 +58,7 @@ def unlikely_values(scene: Scene) -> Iterator[str]:
     for key, low, high, reason in _UNLIKELY:
         for value in [each for each in _numbers(_given(scene, key)) if low < each < high][:1]:
             yield f"{key} = {value:g} {reason}."
-    for check in (_on_sun, _on_radians, _on_temperatures, _on_cooling, _on_profiles, _on_films):
+    for check in (_on_sun, _on_radians, _on_small_angles, _on_temperatures, _on_cooling, _on_profiles, _on_films):
         yield from check(scene)
 
 
@@ -101,6 +106,21 @@ def _on_radians(scene: Scene) -> Iterator[str]:
         # Halves and whole numbers are more likely degrees, as in a sweep.
         if value is not None and abs(value) < most + 0.005 and value % 0.5:
             yield f"{key} = {value:g} looks like radians, but is read as degrees. That is {math.degrees(value):.4g}."
+
+
+def _on_small_angles(scene: Scene) -> Iterator[str]:
+    """A narrow cone and a rising sun are in ordinary use, so only a round angle's radians are questioned."""
+    keys, azimuth = ["beam.cone_deg", "beam.incidence_deg"], scene.sun.azimuth_deg
+    # The sun rises and sets to the east and west. A small azimuth is questioned as radians, with its elevation.
+    if azimuth is not None and abs(azimuth) >= 2 * math.pi and not 30 < azimuth % 180 < 150:
+        keys.append("sun.elevation_deg")
+    for key in keys:
+        value = _given(scene, key)
+        if value is None or not 0.3 < value < 1.58 or value == round(value, 1):  # The sun's half-angle is 0.27.
+            continue
+        degrees = 5 * round(math.degrees(value) / 5)
+        if any(value == round(math.radians(degrees), digits) for digits in range(2, 18)):
+            yield f"{key} = {value:g} is read as degrees. If you meant radians, write {degrees}."
 
 
 def _on_temperatures(scene: Scene) -> Iterator[str]:

@@ -25,11 +25,24 @@ _RELATIVES: dict[str, tuple[str, _Conversion]] = {
     "zenith": ("elevation", lambda degrees: 90 - degrees),
 }
 """A word of a key, ours in its place, and how the value changes, in our unit."""
+_MULTIPLIERS = {
+    word: factor
+    for words, factor in {
+        "k kilo thousand thousands e3 1e3": 1e3,
+        "m mega mio mln million millions e6 1e6": 1e6,
+        "g b bn giga billion billions e9 1e9": 1e9,
+        "t tera trillion trillions e12 1e12": 1e12,
+    }.items()
+    for word in words.split()
+}
+_OTHER_SCALES = r"[cdhpuµμ]|milli|micro|nano|centi|hundreds?|log(10)?|x?\d+"
 
 
 def renaming(key: str, value: Any, known: Sequence[str]) -> str | None:
     """None where no known key surely means the same."""
     stem, unit = stem_and_unit(key[:200].replace("-", "_").replace(" ", "_"))
+    if advice := _without_multiplier(key[:200], value, known):
+        return advice
     words = [_SYNONYMS.get(word, word) for word in stem.split("_")]
     readings: list[tuple[list[str], _Conversion | None]] = [(words, None)]
     readings += [
@@ -54,6 +67,26 @@ def without_its_unit(key: str, text: Any) -> str | None:
     if match and theirs and theirs.quantity == ours.quantity:
         return f"Write {theirs.to(ours, float(match[1])):.10g}, which is in {ours.name}, without quotes."
     return f"Give one in {ours.name}, without quotes."
+
+
+def _without_multiplier(key: str, value: Any, known: Sequence[str]) -> str | None:
+    """`mrays` is one letter from `rays`, but it is no slip of the finger."""
+    stem, unit = stem_and_unit(key)
+    for name in known:
+        ours, our_unit = stem_and_unit(name)
+        # In `rays_m` the ending is a multiplier, and in `radius_m` it is the unit.
+        given = re.sub("[-_ ]", "", stem if our_unit or unit is None else key.lower())
+        before, found, after = given.partition(ours.replace("_", ""))
+        scale = (before or after).removeprefix("in")
+        if not found or len(ours) < 3 or (before and after):
+            continue
+        if name == "rays" and scale in _MULTIPLIERS and type(value) in (int, float) and abs(value) < 1e100:
+            factor = _MULTIPLIERS[scale]
+            return f"Write rays = {value * factor:.15g} in its place, if you meant {value:g} times {factor:,.0f}."
+        if scale in _MULTIPLIERS or re.fullmatch(_OTHER_SCALES, scale):
+            in_unit = f", in {our_unit.name}" if our_unit else ""
+            return f"A key takes no multiplier. If you meant {name}, work out its whole value{in_unit}."
+    return None
 
 
 def _quantity(unit: Unit | None) -> str | None:
