@@ -119,19 +119,19 @@ def test_angles_and_temperatures_are_converted(saved):
         (read_layout, "x,y,X focus,Y focus\n1,50,80,90", "differ"),
         (read_layout, "x,y,Enabled\n1,50,maybe", "line 2: enabled"),
         (read_layout, "x,y\n1,50\nx (ft),y (ft)\n9,60\n9,90", "file of its own"),
-        (read_index, "um,n,k (10^-6)\n1,1.5,2\n2,1.5,2", "k is in 10_6"),
+        (read_index, "um,n,k (10^-6)\n1,1.5,2\n2,1.5,2", "k is in 10.-6"),
         (read_index, "um,n (%),k\n1,1.5,2\n2,1.5,2", "n is in percent"),
         (read_index, "um,n,k\n1,1.5,0\n1,1.6,0\n2,1.5,0", "line 3: 1 um has another value on line 2"),
         (read_transmittance, "nm,A (%)\n400,2\n900,2", "absorbance is in percent"),
-        (read_transmittance, "nm,T (dB)\n400,0.2\n900,0.2", "is in db"),
-        (read_transmittance, "nm,T (\u2030)\n400,0.2\n900,0.2", "is in permille"),
-        (read_absorptance, "Wavelength (THz),R\n400,0.2\n900,0.2", "is in thz"),
+        (read_transmittance, "nm,T (dB)\n400,0.2\n900,0.2", "is in dB"),
+        (read_transmittance, "nm,T (\u2030)\n400,0.2\n900,0.2", "is in \u2030"),
+        (read_absorptance, "Wavelength (THz),R\n400,0.2\n900,0.2", "is in THz"),
         (read_spectrum, "nm,Irradiance (lux)\n400,2\n900,2", "is in lux"),
         (read_spectrum, "cm-1,Irradiance\n9000,2\n4000,2", "of wavelength or of wavenumber"),
         (read_spectrum, "nm,Irradiance (W/m2)\n400,2\n410,2\n900,2", "band's width"),
         (read_sunshape, "angle (mrad),intensity (log10)\n0,2\n5,1", "is in log10"),
         (read_sunshape, "angle (mrad),intensity\n0,2\n500,1", "Check its angles"),
-        (profile, "z,T (\xb0R)\n0,900\n1,950", "is in deg_r"),
+        (profile, "z,T (\xb0R)\n0,900\n1,950", "is in \xb0R"),
     ],
 )
 def test_refusal_never_offers_to_relabel_a_stated_unit(saved, read, contents, words):
@@ -141,7 +141,7 @@ def test_refusal_never_offers_to_relabel_a_stated_unit(saved, read, contents, wo
 
 
 def test_columns_cannot_quietly_contradict_the_header(saved, caplog):
-    with pytest.raises(raytrace.InputError, match="is in per_cm, but"):
+    with pytest.raises(raytrace.InputError, match="is in 1/cm, but"):
         read_transmittance(saved("cm-1,%T\n4000,90\n2000,9", columns=["wavelength_nm", "T"]))
     assert read_layout(saved("x (ft),y\n1,50", columns=["x_m", "y"]))["x_m"] == [1]
     assert "x (ft) is in ft" in caplog.text

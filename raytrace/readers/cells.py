@@ -79,11 +79,19 @@ def _perkin_elmer(lines: list[str]) -> list[str]:
 def _jcamp_rows(spectra: Sequence[Spectrum]) -> Iterator[Row]:
     """Its blocks side by side, as the scans of any other file are."""
     yield Row(1, [cell for each in spectra for cell in (each.title, "")])
-    yield Row(1, [cell for each in spectra for cell in (f"Wavelength ({each.x_unit})", each.y_unit or "Y")])
+    yield Row(1, [cell for each in spectra for cell in (f"Wavelength ({each.x_unit})", _ordinate(each))])
     longest = max(spectra, key=lambda each: len(each.lines))
     for at, line in enumerate(longest.lines):
         points = [(each.x[at], each.y[at]) if at < len(each.x) else (None, None) for each in spectra]
         yield Row(line, ["" if value is None else numeral(float(value)) for point in points for value in point])
+
+
+def _ordinate(spectrum: Spectrum) -> str:
+    """Its heading, with the sample's thickness if that is given."""
+    length = re.match(r"(\d*\.?\d+)\s*([cmu]m)\b", spectrum.path_length, re.IGNORECASE)
+    if length and spectrum.y_unit.upper().lstrip("% ").startswith(("TRANSMI", "ABSORBANCE")):
+        return f"{spectrum.y_unit} ({float(length[1]):f} {length[2]})"
+    return spectrum.y_unit or "Y"
 
 
 def _split(lines: Iterable[str], delimiter: str, first: int = 1) -> Iterator[Row]:

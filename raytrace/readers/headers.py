@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from raytrace.readers.cells import Row
 from raytrace.readers.numerals import is_number
-from raytrace.readers.units import MICROMETRES, PHOTONS, POWERS, UNITS, unit_of, words_of
+from raytrace.readers.units import MICROMETRES, PHOTONS, POWERS, UNITS, shown, unit_of, words_of
 
 _OF_A_SAMPLE = {"n", "k", "transmittance", "internal_transmittance", "absorbance", "reflectance", "absorptance"}
 _CONDITION = re.compile(
@@ -16,6 +16,13 @@ _CONDITION = re.compile(
 )
 """As in `Transmission (5 mm)` or `n at 20 C`, which is no unit."""
 _BRACKETED = re.compile(r"\((?:[^()]|\([^()]*\))*\)|\[[^\]]*\]|\{[^}]*\}")
+_REWORDED = [
+    (r"^Im(?:ag)? ?[(\[]n[)\]]", "k"),
+    (r"^Re(?:al)? ?[(\[]n[)\]]", "n"),
+    (r"^(% ?)?(?:transmi[a-z]+|T) ?[(\[]internal[)\]]", r"\1internal transmittance "),
+    (r"^(absorbance|abs|od|a|alpha|absorption coefficient) ?/ ?([cm]?m)$", r"\1 (1/\2)"),
+]
+"""Headings whose brackets or stroke do not set off a unit."""
 
 
 class Heading(NamedTuple):
@@ -25,6 +32,12 @@ class Heading(NamedTuple):
     typed: str
     thickness_mm: float | None = None
     """Of the sample, if the heading states it."""
+    typed_unit: str = ""
+
+    @property
+    def shown_unit(self) -> str:
+        """One that is not known is shown as it was typed."""
+        return shown(self.unit) if self.unit in UNITS.values() else self.typed_unit or self.unit
 
 
 def header_among(rows: Sequence[Row], spellings: Mapping[str, str]) -> int | None:
@@ -75,12 +88,15 @@ def _is_data(row: Row) -> bool:
 def heading_of(cell: str, unit_below: str, spellings: Mapping[str, str]) -> Heading:
     """`Focal Length (m)`, `focal_length_m` and `FocalLength / m` are all one; and so are `%T` and `T (%)`."""
     text, below, typed = cell[:200], unit_below[:200], cell or "an unnamed column"
+    for pattern, plain in _REWORDED:
+        text = re.sub(pattern, plain, text, flags=re.IGNORECASE)
+    typed_unit = " and ".join(filter(None, [*(each[1:-1] for each in _BRACKETED.findall(text)), below])) or text
     if conditions := _CONDITION.findall(text) + _CONDITION.findall(below):
         name, unit = _name_and_unit(_CONDITION.sub(" ", text), _CONDITION.sub(" ", below), spellings)
         if name in _OF_A_SAMPLE:
             sizes = [(float(size.replace(",", ".")), MICROMETRES.get(unit_of(each))) for size, each in conditions]
-            return Heading(name, unit, typed, next((size * um / 1000 for size, um in sizes if um), None))
-    return Heading(*_name_and_unit(text, below, spellings), typed)
+            return Heading(name, unit, typed, next((size * um / 1000 for size, um in sizes if um), None), typed_unit)
+    return Heading(*_name_and_unit(text, below, spellings), typed, None, typed_unit)
 
 
 def _name_and_unit(text: str, below: str, spellings: Mapping[str, str]) -> tuple[str, str]:

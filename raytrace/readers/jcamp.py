@@ -32,6 +32,7 @@ class Spectrum(NamedTuple):
     """Where each point is in the file."""
     x: Array
     y: Array
+    path_length: str = ""
 
 
 class _Block(NamedTuple):
@@ -93,7 +94,9 @@ def _spectrum(block: _Block, room: int, path: Path) -> Spectrum:
     title, x_unit, y_unit = (labels.get(label, "")[:200] for label in ("TITLE", "XUNITS", "YUNITS"))
     y = y * stated("YFACTOR", "1")
     known = np.flatnonzero(~np.isnan(y))
-    return Spectrum(title, x_unit, y_unit, [lines[at] for at in known], x[known], y[known])
+    return Spectrum(
+        title, x_unit, y_unit, [lines[at] for at in known], x[known], y[known], labels.get("PATHLENGTH", "")[:200]
+    )
 
 
 def _ordinates(block: _Block, room: int, path: Path) -> tuple[list[int], Array]:

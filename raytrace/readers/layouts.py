@@ -81,6 +81,7 @@ def read_layout(source: Source) -> Table:
     lengths += aims if any(map(sheet.has, aims := [f"aim_{axis}" for axis in _AXES])) else []
     layout = {"x_m": np.zeros(0), "y_m": np.zeros(0), "z_m": np.zeros(len(sheet.rows))}
     layout |= {f"{name}_m": sheet.numbers(name, METRES) for name in lengths}
+    sheet.check_lengths([*lengths, *filter(sheet.has, ("x_focus", "y_focus"))])
     if foci := list(filter(sheet.has, ("x_focus", "y_focus"))) * ("focal_length" not in lengths):
         layout["focal_length_m"] = _focal_lengths_m(sheet)
     if shares := list(filter(sheet.has, ("reflectance", "soiling"))) * sheet.has("reflectance"):
@@ -172,6 +173,13 @@ def _shares(sheet: Sheet, name: str) -> np.ndarray:
         is_plain = not sheet.unit(name) and 2 < values.max() <= 100 and values.min() > 1
         remedy = f"Is it in percent? {sheet.renaming(name, f'{name}_percent')}" if is_plain else "Correct that row"
         raise InputError(f"{sheet.where(row)}: {name} is {values[row]:g}, not 0 to 1. {remedy}.")
+    if name == "soiling" and np.median(values) < 0.5:
+        log.warning(
+            "%s: soiling is the share of the reflectance that is left, so 1 is clean, but here it is typically %.3g. "
+            "If the column is a loss, give 1 minus it, or 100 minus it in percent.",
+            sheet.path.name,
+            np.median(values),
+        )
     return values
 
 

@@ -29,7 +29,7 @@ _AGREEMENT = 1e-3
 def read_scans(source: Source, vocabulary: Vocabulary, likely: Sequence[str], cells: Cells | None = None) -> Sheet:
     """Each scan's axis is named `wavelength`, whatever its unit."""
     sheet = read_sheet(
-        source, {**_AXES, **vocabulary}, lambda rows: source.refuse_to_guess(_likely(rows, likely)), cells
+        source, {**_AXES, **vocabulary}, lambda rows: source.refuse_to_guess(_likely(rows, likely), rows), cells
     )
     names, headings = [each.name for each in sheet.headings], list(sheet.headings)
     for axis, unit in (("wavenumber", "per_cm"), ("photon_energy", "")):
@@ -98,7 +98,7 @@ def wavelengths_um(sheet: Sheet) -> Array:
         likely = "nm" if typed.max() > 100 else "um"
         raise InputError(
             f"{sheet.path}: wavelength has no unit. Is it in nm or um, or a wavenumber (wavenumber_per_cm)? "
-            f"Only if it is in {likely}: {sheet.renaming('wavelength', f'wavelength_{likely}')}."
+            f"Only if it is in {likely}, write {sheet.renamed('wavelength', f'wavelength_{likely}')}."
         )
     scaled = sheet.numbers("wavelength", MICROMETRES | dict.fromkeys(_RECIPROCALS_UM, 1))
     for row in np.flatnonzero(typed < 1e-30)[:1]:

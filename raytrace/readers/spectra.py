@@ -1,6 +1,8 @@
 """Users' curves against wavelength: sunlight, optical constants, transmittance and reflectance."""
 
+import logging
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +11,12 @@ from raytrace.arrays import Array, Curve, Table
 from raytrace.errors import InputError
 from raytrace.readers.numerals import number
 from raytrace.readers.refractiveindex import side_by_side
+from raytrace.readers.samples import check_thickness, warn_of_incidence
 from raytrace.readers.scans import by_wavelength, chosen_scan, is_by_wavelength, read_scans, wavelengths_um
 from raytrace.readers.tables import Sheet, Source, Vocabulary
 from raytrace.readers.units import PER_METRE, PHOTONS, PLAIN, POWERS, SHARES, UNITS, is_relative
+
+log = logging.getLogger(__name__)
 
 _OVERSHOOT = 0.05
 """How far noise and a drifting baseline may take a measured share beyond 0 or 1."""
@@ -75,9 +80,14 @@ def _to_power_per_wavelength(sheet: Sheet, name: str, wavelength_um: Array) -> t
     return wavelength_um ** -(in_photons + 2.0 * per_wavenumber), remarks
 
 
-def read_index(source: Source) -> tuple[Curve | None, Curve | None]:
+def read_index(source: Source, needs_k: bool = False) -> tuple[Curve | None, Curve | None]:
     """n and k, each over the rows that give it. One of them may be missing."""
-    vocabulary = {"n": ("refractive_index", "index"), **_ATTENUATION}
+    vocabulary = {
+        "n": ("refractive_index", "index"),
+        **_ATTENUATION,
+        "k": (*_ATTENUATION["k"], "kappa", "extinction", "extinction_index", "im_n", "n_imag", "imaginary_index"),
+        "absorption_coefficient": (*_ATTENUATION["absorption_coefficient"], "attenuation"),
+    }
     cells = source.cells()
     sheet = read_scans(source, vocabulary, ["n", "k"], cells._replace(rows=side_by_side(cells.rows)))
     if source.scan is not None or any(len(sheet.places(name)) > 1 for name in vocabulary):
@@ -87,6 +97,15 @@ def read_index(source: Source) -> tuple[Curve | None, Curve | None]:
     if any(number(cell.replace(",", "."), ".") < 50 for row in axes.rows for cell in row.cells):
         sheet = sheet.assuming("wl", "um")
     loss = next(filter(sheet.has, ("k", "absorption_coefficient", "absorbance")), None)
+    if loss is None:
+        _doubt_lack_of_k(sheet, needs_k)
+    elif (
+        loss == "k"
+        and not sheet.has("n")
+        and not source.columns
+        and sheet.headings[sheet.place("k")].typed.lower() == "extinction"
+    ):
+        raise InputError(f"{source.path}: extinction alone may be k or an absorbance. Head it as the one that it is.")
     n = k = None
     if sheet.has("n") or loss is None:
         own = _with_its_wavelengths(sheet, "n")
@@ -95,13 +114,30 @@ def read_index(source: Source) -> tuple[Curve | None, Curve | None]:
     if loss is not None:
         own = _with_its_wavelengths(sheet, loss)
         if loss == "k" and own.unit("k") not in PER_METRE:
-            k = by_wavelength(own, own.numbers("k", PLAIN | PER_METRE))
+            k = by_wavelength(own, own.numbers("k", PLAIN | {"ppm": 1e-6} | PER_METRE))
         else:
             k = by_wavelength(own, _absorption_per_m(own, loss) * wavelengths_um(own) * 1e-6 / (4 * np.pi))
         own.tell(["wavelength", loss], _span(k[0]), unread=[] if n else sheet.unread(["wavelength", loss]))
     if (n and not ((n[1] > 0) & (n[1] < 1e4)).all()) or (k and not ((k[1] >= 0) & (k[1] < 1e4)).all()):
         raise InputError(f"{source.path} has an n or a k outside 0 to 10,000. Give n + ik with both positive.")
     return n, k
+
+
+def _doubt_lack_of_k(sheet: Sheet, needs_k: bool) -> None:
+    """A column that is not understood may be the loss, and then the material is not clear."""
+    losses = list(_ATTENUATION)
+    if not sheet.has("n"):
+        sheet.first_of(["n", *losses])
+    elif (unknown := sheet.unknown_numbers()) and needs_k:
+        sheet.refuse_missing(losses)
+    elif unknown:
+        log.warning(
+            "%s gives no k, and these columns are not read: %s. If one is k or an absorption coefficient, name it so "
+            'in %s.columns; "" skips one.',
+            sheet.path.name,
+            ", ".join(unknown)[:200],
+            sheet.source.key,
+        )
 
 
 def _with_its_wavelengths(sheet: Sheet, name: str) -> Sheet:
@@ -129,13 +165,9 @@ def read_measurement(source: Source, thickness_mm: float | None = None) -> Measu
         **_ATTENUATION,
     }
     sheet = chosen_scan(read_scans(source, vocabulary, ["transmittance_percent"]), vocabulary)
-    name = next(filter(sheet.has, vocabulary), "transmittance")
-    stated_mm = sheet.headings[sheet.place(name)].thickness_mm
-    if thickness_mm and stated_mm and not np.isclose(stated_mm, thickness_mm):
-        raise InputError(
-            f"{source.path} is for a sample of {stated_mm:g} mm, but the material's thickness_mm is {thickness_mm:g}. "
-            "Give the sample's thickness there; the window has a thickness_mm of its own."
-        )
+    name = sheet.first_of(list(vocabulary) if sheet.has("k") else [each for each in vocabulary if each != "k"])
+    if thickness_mm:
+        check_thickness(sheet, name, thickness_mm)
     is_per_length = False
     if name.endswith("transmittance"):
         shares = sheet.numbers(name, SHARES)
@@ -157,7 +189,12 @@ def read_absorptance(source: Source) -> Curve:
         "absorptance": ("absorptivity", "emittance", "emissivity"),
     }
     sheet = chosen_scan(read_scans(source, vocabulary, ["reflectance_percent"]), vocabulary)
-    name = next(filter(sheet.has, vocabulary), "reflectance")
+    # In percent, absorption can only be a share; with no unit it may be an absorbance.
+    headings = [
+        each._replace(name="absorptance") if each[:2] == ("absorption", "percent") else each for each in sheet.headings
+    ]
+    sheet = sheet if sheet.has("absorptance") else replace(sheet, headings=headings)
+    name = sheet.first_of(list(vocabulary))
     wavelength_um, shares = _measured(sheet, name, sheet.numbers(name, SHARES))
     return wavelength_um, shares if name == "absorptance" else 1 - shares
 
@@ -171,6 +208,7 @@ def _measured(sheet: Sheet, name: str, shares: Array) -> Curve:
             f"{sheet.path}: {name} gives shares from {shares.min():.4g} to {shares.max():.4g}, outside 0 to 1. "
             f"{remedy}."
         )
+    warn_of_incidence(sheet, name)
     summary = f"shares from {shares.min():.4g} to {shares.max():.4g}"
     sheet.tell(["wavelength", name], _span(wavelength_um), summary, *_on_clipping((shares < 0) | (shares > 1)))
     return wavelength_um, shares.clip(0, 1)

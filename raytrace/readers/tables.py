@@ -17,7 +17,8 @@ from raytrace.errors import InputError
 from raytrace.readers.cells import Cells, Row, read_cells
 from raytrace.readers.headers import Heading, header_among, heading_of, is_units_or_rule, might_be_units, without_footer
 from raytrace.readers.numerals import decimal_marks, is_number, number, unit_in
-from raytrace.readers.units import METRES, UNITS, are_of_one_kind, unit_of
+from raytrace.readers.quantities import hint_on, quantity_of
+from raytrace.readers.units import METRES, SHARES, UNITS, are_of_one_kind, shown, unit_of
 
 log = logging.getLogger(__name__)
 
@@ -45,12 +46,17 @@ class Source(NamedTuple):
 
     def settling(self, **keys: Any) -> str:
         """The remedy for something that the file leaves open."""
+        return f"Say so, as in {self.setting(**keys)}"
+
+    def setting(self, **keys: Any) -> str:
         given = {key: value for key, value in list(self._asdict().items())[2:] if value is not None}
         pairs = {"path": self.path.name} | given | keys
         listed = ", ".join(f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in pairs.items())
-        return f"Say so, as in {self.key} = {{ {listed} }}"
+        return f"{self.key} = {{ {listed} }}"
 
-    def refuse_to_guess(self, likely: Sequence[str]) -> NoReturn:
+    def refuse_to_guess(self, likely: Sequence[str], rows: Sequence[Row] = ()) -> NoReturn:
+        width = max((len(row.cells) for row in rows), default=len(likely))
+        likely = [*likely, *["..."] * width][:width]
         raise InputError(
             f"{self.path} has no header, so its columns and their units are not known. "
             f"{self.settling(columns=likely)}, with the names and units that are true of it; or add a header."
@@ -68,6 +74,10 @@ class Sheet:
     is_named: bool
     remarks: str = ""
     """The text above and below the table."""
+    whole: Sequence[Heading] = ()
+    """All the file's headings, if this is only some of its columns."""
+    known: Sequence[str] = ()
+    """The vocabulary's names."""
 
     @property
     def path(self) -> Path:
@@ -94,7 +104,8 @@ class Sheet:
         is_patchy = not self.delimiter and typed == {"", "percent"}
         if len(units := {heading.unit or each for each in typed} | typed - {""}) > 1 or is_patchy:
             raise InputError(
-                f"{self.path}: {heading.typed} mixes the units {sorted(units | typed)}. Give all its rows in one."
+                f"{self.path}: {heading.typed} mixes the units {' and '.join(sorted(map(shown, units | typed)))}. "
+                "Give all its rows in one."
             )
         return units.pop() if units else heading.unit
 
@@ -119,20 +130,83 @@ class Sheet:
             raise InputError(f"{self.where(row)}: {name} is {cells[row][:40]!r}. {remedy}.")
         if not unit and not self.delimiter:
             values = np.where([cell.endswith("%") for cell in cells], values / 100, values)
+        if factors is SHARES and unit == "percent" and 0 < values.max() <= 1 and not cells[0].endswith("%"):
+            log.warning(
+                "%s: %s is in percent, but never passes 1. It is read as at most %.3g%%; if its numbers are shares "
+                "of 1, head it so.",
+                self.path.name,
+                name,
+                values.max(),
+            )
         return values * (factors[unit] if factors else 1)
 
     def refuse_unit(self, name: str, units: Iterable[str]) -> NoReturn:
         """A column that states a unit is never to be relabelled: its numbers would stay as they are."""
-        known = [each or "a plain number" for each in units if each != "fraction"]
-        if unit := self.unit(name):
+        known = [each for each in units if each != "fraction"]
+        listed, heading = ", ".join(map(shown, known)), self.headings[self.place(name)]
+        if self.unit(name):
             raise InputError(
-                f"{self.path}: {name} is in {unit}, which cannot be read. Convert its numbers to one of these, and "
-                f"then change its heading to match: {', '.join(known)}. If that is a remark and no unit, delete it."
+                f"{self.path}: {name} is in {self._shown_unit(name)}, which cannot be read. Convert its numbers to one "
+                f"of these, and then change its heading to match: {listed}.{hint_on(heading.shown_unit)}"
             )
         raise InputError(
-            f"{self.path}: {name} has no unit; it may be in {', '.join(known)}. Name the true one. "
-            f"Only if that is {known[0]}: {self.renaming(name, f'{name}_{known[0]}')}."
+            f"{self.path}: {name} has no unit; it may be in {listed}. Name the true one. "
+            f"Only if that is {shown(known[0])}, write {self.renamed(name, f'{name}_{known[0]}')}."
         )
+
+    def _shown_unit(self, name: str) -> str:
+        heading = self.headings[self.place(name)]
+        return heading.shown_unit if heading.unit else shown(self.unit(name))
+
+    def check_lengths(self, names: Sequence[str]) -> None:
+        """A length with no unit is in metres, unless another column gives reason to doubt it."""
+        units = {name: self.unit(name) for name in names}
+        columns = [at for at, each in enumerate(self.headings) if re.fullmatch(r"\w*units?|uom", each.name)]
+        stated = {unit_of(cell) for at in columns for cell in set(self._cells(at))} & {*METRES, "yd"} - {""}
+        for name, unit in units.items():
+            if differing := sorted(stated - {unit or "m"}):
+                raise InputError(
+                    f"{self.path} has a column of units that says {differing[0]}, but {name} would be read in "
+                    f"{unit or 'm'}. Give each length in one unit, put that in its heading, and remove that column."
+                )
+            others = [other for other in names if units[other] not in ("", "m")]
+            if not unit and others and self.numbers(name).any():
+                doubt = f"{self.path}: {others[0]} is in {self._shown_unit(others[0])}, but {name} has no unit."
+                remedy = f"Put each length's true unit in its heading or in {self.source.key}.columns."
+                if name in ("x", "y", "z") and others[0] in ("x", "y"):
+                    raise InputError(f"{doubt} {remedy}")
+                log.warning("%s It is read in metres. %s", doubt, remedy)
+
+    def first_of(self, accepted: Sequence[str]) -> str:
+        """The first of those columns that holds anything."""
+        found = [*filter(self.has, accepted), *filter(self.places, accepted)]
+        return found[0] if found else self.refuse_missing(accepted)
+
+    def refuse_missing(self, accepted: Sequence[str]) -> NoReturn:
+        """Which name fits is left to the user, and a column that is headed as something else is offered none."""
+        slots, others = self._slots(), []
+        for at, heading in enumerate(self.whole or self.headings):
+            if heading.name in self.known:
+                continue
+            quantity = quantity_of(heading.typed)
+            slots[at] = "..." if quantity in (None, *accepted) else ""
+            others += [f" {heading.typed[:60]} is another quantity.{hint_on(heading.typed)}"] * (not slots[at])
+        found = f"its header reads {', '.join(each.typed for each in self.whole or self.headings)[:200]}"
+        naming = f' If a column holds just that, put its name for "..." in {self.source.setting(columns=slots)}.'
+        raise InputError(
+            f"{self.path} has no column for {' or '.join(accepted)}; {found if self.is_named else 'it has no header'}."
+            f"{''.join(others[:3])} The key columns only names columns and converts nothing, so convert the numbers of "
+            f"any other quantity first, and head them to match.{naming * ('...' in slots)}"
+        )
+
+    def unknown_numbers(self) -> list[str]:
+        """The columns of numbers that are neither known nor skipped on purpose."""
+        named = len(self.source.columns or ())
+        return [
+            each.typed
+            for at, each in enumerate(self.headings)
+            if each.name not in self.known and (each.name or at >= named) and any(map(is_number, self._cells(at)))
+        ]
 
     def assuming(self, typed: str, unit: str) -> "Sheet":
         """For a heading that some program always writes without its unit."""
@@ -145,28 +219,45 @@ class Sheet:
     def where(self, row: Any) -> str:
         return f"{self.path}, line {self.rows[row].line}"
 
+    def renamed(self, name: str, better: str) -> str:
+        """The setting that gives that column a better name, and leaves each other one as it is."""
+        own = self.headings[self.place(name)]
+        pairs = zip(self.whole or self.headings, self._slots(), strict=True)
+        return self.source.setting(columns=[better if each == own else slot for each, slot in pairs])
+
     def renaming(self, name: str, better: str) -> str:
-        names = [better if each.name == name else "_".join(filter(None, each[:2])) for each in self.headings]
-        return self.source.settling(columns=names)
+        return f"Say so, as in {self.renamed(name, better)}"
+
+    def _slots(self) -> list[str]:
+        """A name for each of the file's columns. One with no unit keeps the header's."""
+        given = self.source.columns or ()
+        names = [
+            f"{each.name}_{each.unit}" if each.name and UNITS.get(each.unit) else each.name
+            for each in self.whole or self.headings
+        ]
+        return [*given, *names[len(given) :]]
 
     def narrowed(self, places: Sequence[int]) -> "Sheet":
         """Only those columns, and the rows that have anything in them."""
         rows = [Row(row.line, [row.cells[at] if at < len(row.cells) else "" for at in places]) for row in self.rows]
         return replace(
-            self, headings=[self.headings[at] for at in places], rows=[row for row in rows if any(row.cells)]
+            self,
+            headings=[self.headings[at] for at in places],
+            rows=[row for row in rows if any(row.cells)],
+            whole=self.whole or self.headings,
         )
 
     def only(self, is_kept: Iterable[bool]) -> "Sheet":
         return replace(self, rows=list(compress(self.rows, is_kept)))
 
     def unread(self, used: Sequence[str]) -> list[str]:
-        return [each.typed for each in self.headings if each.name not in used]
+        return [each.typed for each in self.headings if not each.name or each.name not in used]
 
     def tell(self, used: Sequence[str], *remarks: str, unread: Sequence[str] | None = None) -> None:
         """What `raytrace check` shows."""
         read = [
             f"{name} from {self.headings[self.place(name)].typed}"
-            + (f" in {unit}" if (unit := self.unit(name)) else "")
+            + (f" in {self._shown_unit(name)}" if self.unit(name) else "")
             for name in used
         ]
         unread = self.unread(used) if unread is None else unread
@@ -179,12 +270,15 @@ class Sheet:
         log.info("%s: %s.", self.path.name, "; ".join(parts))
 
     def place(self, name: str) -> int:
-        if len(places := self.places(name)) != 1:
-            cause = "more than one column" if places else "no column"
-            found = f"its header reads {', '.join(each.typed for each in self.headings)[:200]}"
+        if not (places := self.places(name)):
+            self.refuse_missing([name, "wavenumber", "photon_energy"] if name == "wavelength" else [name])
+        if len(places) > 1:
+            slots = zip(self.whole or self.headings, self._slots(), strict=True)
+            setting = self.source.setting(columns=["..." if each.name == name else slot for each, slot in slots])
             raise InputError(
-                f"{self.path} has {cause} for {name}; {found if self.is_named else 'it has no header'}. "
-                f"Which is which? {self.source.settling(columns=['...', name, '...'])}, naming each in turn."
+                f"{self.path} has more than one column for {name}: "
+                f"{', '.join(self.headings[at].typed for at in places)[:200]}. "
+                f'Put that name for the right "..." in {setting}, and "" for the others.'
             )
         return places[0]
 
@@ -243,7 +337,8 @@ def read_sheet(
             for name, cell in zip_longest(names, typed, fillvalue="")
         ]
         headings = [
-            _renamed(old, new, source) for new, old in zip_longest(named, headings, fillvalue=Heading("", "", ""))
+            _renamed(old, new, source, vocabulary)
+            for new, old in zip_longest(named, headings, fillvalue=Heading("", "", ""))
         ]
     for line, values, _ in rows:
         if len(values) > len(headings):
@@ -253,14 +348,29 @@ def read_sheet(
             )
     around = [row for row in everything.rows if not rows[0].line <= row.line <= rows[-1].line and row.cells != header]
     remarks = "\n".join(" ".join(row.cells)[:200] for row in around[:_SEARCHED_ROWS])
-    return Sheet(source, headings, rows, titles, delimiter, bool(header), remarks)
+    return Sheet(source, headings, rows, titles, delimiter, bool(header), remarks, known=list(vocabulary))
 
 
-def _renamed(old: Heading, new: Heading, source: Source) -> Heading:
+def _renamed(old: Heading, new: Heading, source: Source, vocabulary: Vocabulary) -> Heading:
     """A name that is given with no unit keeps the header's. A header may be wrong, but hardly in kind."""
+    is_other = new.name != old.name and quantity_of(old.typed) not in (None, new.name)
+    drops_words = new.unit not in ("", old.unit) and hint_on(old.typed)
+    if new.name in vocabulary and (is_other or drops_words):
+        log.warning(
+            "%s: %s is headed as another quantity, but is read as %s. %s.columns converts nothing, so this is right "
+            "only if the header is wrong.",
+            source.path.name,
+            old.typed,
+            new.name,
+            source.key,
+        )
     if new.name and new.unit and UNITS.get(old.unit) and new.unit != old.unit:
-        conflict = f"{source.path}: {old.typed} is in {old.unit}, but {source.key}.columns says {new.unit}"
+        conflict = f"{source.path}: {old.typed} is in {old.shown_unit}, but {source.key}.columns says {new.shown_unit}"
         if new.unit in UNITS and not are_of_one_kind(old.unit, new.unit):
             raise InputError(f"{conflict}. Leave the unit out of that name; or correct the header, if it is wrong.")
-        log.warning("%s. It is read as %s; if the header is right, leave the unit out there.", conflict, new.unit)
-    return new._replace(unit=new.unit or old.unit, thickness_mm=new.thickness_mm or old.thickness_mm)
+        log.warning("%s. It is read as %s; if the header is right, leave the unit out there.", conflict, new.shown_unit)
+    return new._replace(
+        unit=new.unit or old.unit,
+        typed_unit=(new if new.unit else old).typed_unit,
+        thickness_mm=new.thickness_mm or old.thickness_mm,
+    )

@@ -26,7 +26,7 @@ _MOST_SCATTERED_POINTS = 200_000
 
 def read_temperatures(source: Source, choices: Sequence[tuple[str, ...]]) -> Table:
     """`temperature_k`, against one of those sets of coordinates."""
-    sheet = read_sheet(source, _VOCABULARY, lambda _: source.refuse_to_guess([*choices[0], "temperature_k"]))
+    sheet = read_sheet(source, _VOCABULARY, lambda rows: source.refuse_to_guess([*choices[0], "temperature_k"], rows))
     kelvin = sheet.numbers("temperature", _KELVIN) + _AT_ZERO_K[sheet.unit("temperature")]
     axes = tuple(axis for axis in _VOCABULARY if axis != "temperature" and sheet.has(axis))
     if not any(set(axes) == set(choice) for choice in choices):
@@ -38,6 +38,7 @@ def read_temperatures(source: Source, choices: Sequence[tuple[str, ...]]) -> Tab
         )
     for row in np.flatnonzero((kelvin < 0) | (kelvin > HOTTEST_K))[:1]:
         raise InputError(f"{sheet.where(row)}: the temperature is {kelvin[row]:g} K. Give 0 to {HOTTEST_K} K.")
+    sheet.check_lengths([axis for axis in axes if axis != "azimuth"])
     places = {
         f"{axis}_{'deg' if axis == 'azimuth' else 'm'}": sheet.numbers(
             axis, DEGREES | {"": 1} if axis == "azimuth" else METRES

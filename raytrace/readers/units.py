@@ -36,6 +36,7 @@ _SPELLINGS = {
     "k": "kelvin degk",
     "c": "celsius degc",
     "f": "fahrenheit degf",
+    "ppm": "",
     "": "1",
 }
 UNITS = (
@@ -57,7 +58,9 @@ _REWRITTEN = [
     (r"^\s*(?:\"|''|\u2032\u2032)\s*$", "arcsec"),
     (r"^\s*['\u2032]\s*$", "arcmin"),
 ]
-_LETTERS = str.maketrans({"\u03bc": "u", "\u03bb": "lambda", "\u03b1": "alpha", "\u2212": "-", "\u2013": "-"})
+_LETTERS = str.maketrans(
+    {"\u03ba": "kappa", "\u03bc": "u", "\u03bb": "lambda", "\u03b1": "alpha", "\u2212": "-", "\u2013": "-"}
+)
 
 
 def words_of(text: str) -> list[str]:
@@ -71,6 +74,13 @@ def words_of(text: str) -> list[str]:
 def unit_of(text: str) -> str:
     word = "_".join(words_of(text))
     return UNITS.get(word, word)
+
+
+def shown(unit: str) -> str:
+    """As a message spells it."""
+    if unit in PER_METRE:
+        return unit.replace("per_", "1/")
+    return {"k": "K", "c": "C", "f": "F", "ev": "eV", "": "a plain number"}.get(unit, unit)
 
 
 def are_of_one_kind(*units: str) -> bool:

@@ -106,7 +106,7 @@ def _curves(material: MaterialTable, folder: Path, key: str) -> tuple[Curve, Cur
         is_internal = _is_internal(material, measured, source.path.name)
         return n, *_recovered(material, n, measured.curve, is_internal, source.path.name)
     if material.file is not None:
-        own_n, k = _from_file(source_of(material.file, folder, f"{key}.file"))
+        own_n, k = _from_file(source_of(material.file, folder, f"{key}.file"), needs_k=material.extend is None)
     else:
         own_n, k = database.curves_of(material.database or "")
     if own_n is None and material.n is None:
@@ -119,10 +119,10 @@ def _name(material: MaterialTable) -> str:
     return material.database or source_of(material.file or "", Path(), "").path.name
 
 
-def _from_file(source: Source) -> tuple[Curve | None, Curve | None]:
+def _from_file(source: Source, needs_k: bool = False) -> tuple[Curve | None, Curve | None]:
     """n and k, from a table or from an entry of refractiveindex.info."""
     if not is_entry(source.path):
-        return read_index(source)
+        return read_index(source, needs_k)
     if source != Source(source.path, source.key):
         raise InputError(f"{source.path} is YAML, which has no columns, scans or sheets. Give only its path.")
     n, k, formula = read_entry(source.path)

@@ -17,10 +17,11 @@ _SPELLINGS = {
     "timezone": "tz",
     "elevation": "el elev siteelevation altitude",
     "units": "hasunits",
-    "year": "yr",
-    "month": "mo",
-    "hour": "hr",
-    "minute": "min",
+    "year": "yr years",
+    "day": "days",
+    "month": "mo months",
+    "hour": "hr hrs hours",
+    "minute": "min mins minutes",
     "dni": "dn beam directnormal directnormalirradiance directbeamnormalirradiance gbn",
     "ghi": "gh global globalhorizontal globalhorizontalirradiance",
     "dhi": "df diffuse diffusehorizontal diffusehorizontalirradiance gdh",
@@ -44,6 +45,7 @@ _UNITS: dict[str, Mapping[str, float]] = {
     **dict.fromkeys(("timezone", "localtimezone", "irradiancetimeoffset"), _HOURS),
     **dict.fromkeys(("dni", "ghi", "dhi"), _POWERS_W_M2 | _ENERGIES_J_M2),
 }
+_WITH_IRRADIANCE_UNIT = re.compile(r"[-+]?[\d.,]+(?:e[-+]?\d+)?\s*[(\[]?(?:[km]?[wj]|btu|cal|l[ya]|sun)", re.IGNORECASE)
 
 
 def _plain(text: str) -> str:
@@ -143,8 +145,9 @@ class Columns:
         if len(factors) > 1:
             raise ValueError(f"its {name} is said to be in {' and in '.join(units)}")
         distinct = list(dict.fromkeys(cells))
-        if any(map(unit_in, distinct)):
-            self.refuse(name, [bool(unit_in(cell)) for cell in cells], "in a unit that does not belong there")
+        if marked := {cell for cell in distinct if unit_in(cell) or _WITH_IRRADIANCE_UNIT.match(cell)}:
+            reason = "in a unit that does not belong there, as a column's one unit goes in its heading"
+            self.refuse(name, [cell in marked for cell in cells], reason)
         decimal = self._decimal_in(name, distinct)
         values = {cell: number(cell, decimal) for cell in distinct}
         with np.errstate(over="ignore"):

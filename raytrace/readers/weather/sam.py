@@ -1,5 +1,6 @@
 """SAM's CSV, which the NSRDB and SolarPILOT also use. The rules are those of lib_weatherfile.cpp in NREL's SSC."""
 
+import re
 from collections.abc import Sequence
 from itertools import zip_longest
 
@@ -13,6 +14,7 @@ from raytrace.readers.weather.columns import Columns, elevation_m, middles_withi
 from raytrace.readers.weather.series import HOUR_S, Place, Readings, Stamps
 
 _HOURS_IN_YEAR = 8760
+_NO_UNITS = ("0", "1", "yes", "no", "y", "n", "true", "false", "si", "metric")
 _UTC_LONGITUDES_DEG = (-26, 8)
 """Where UTC is some country's standard time: from Iceland to Sao Tome."""
 
@@ -36,8 +38,20 @@ def parse(rows: Sequence[Row]) -> Readings:
     for heading, unit in zip_longest(headings.cells, units, fillvalue=""):
         name = name_and_unit(heading)[0]
         columns.state_unit(name, unit)
-        columns.state_unit(name, header.get(f"{name}units", ("", ""))[0])  # The NSRDB's `DNI Units`.
+    for name, unit in _stated_units(header):
+        columns.state_unit(name, unit)
     return Readings(place, _stamps(columns, header), columns.irradiance(), notes)
+
+
+def _stated_units(header: _Header) -> list[tuple[str, str]]:
+    """From fields such as the NSRDB's `DNI Units`. SAM's own `Units` only says whether there is a row of them."""
+    stated = []
+    for key, (cell, _) in header.items():
+        if (match := re.fullmatch(r"(.*)units?|units?(?:of)?(.*)", key)) and cell.lower() not in _NO_UNITS:
+            name = name_and_unit(match[1] or match[2] or "")[0]
+            is_of_all = re.fullmatch(r"(solar)?(irradiance|irradiation|radiation|insolation)?", name)
+            stated += [(each, cell) for each in (("dni", "ghi", "dhi") if is_of_all else (name,))]
+    return stated
 
 
 def _place(header: _Header) -> tuple[Place, tuple[str, ...]]:
@@ -60,6 +74,7 @@ def _place(header: _Header) -> tuple[Place, tuple[str, ...]]:
     if "elevation" not in header:
         notes.append("has no elevation, so it is taken to be for sea level.")
     cell, unit = header.get("elevation", ("0", ""))
+    unit = unit or dict(_stated_units(header)).get("elevation", "")
     return Place(latitude, longitude, elevation_m(cell, header["latitude"][0], unit), clock_h, local_h), tuple(notes)
 
 
