@@ -42,6 +42,12 @@ def test_gaussian_beams_peak_is_its_closed_form():
     assert_near(*peaks(scene, 20), centre, rms=0.02)
 
 
+def test_error_covers_a_sharp_peak_that_few_rays_barely_resolve():
+    scene = beam_scene({"beam.incidence_deg": 60, "beam.gaussian_sigma_m": 0.45, "run.rays": 1e5})
+    truth = on_cpu(scene.replace({"run.rays": 3e7, "run.seed": 99})).maps["window_absorbed"].flux.max()
+    assert_near(*peaks(scene, 20, "window_absorbed"), truth, rms=0.06)
+
+
 def test_peak_of_a_narrow_beam_is_its_one_bright_bin():
     keys = {"window": None, "beam.gaussian_sigma_m": 0.02, "maps.aperture": {"size_m": [1, 1], "bins": [9, 9]}}
     flux_map = on_cpu(beam_scene(keys)).maps["aperture"]

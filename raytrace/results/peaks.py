@@ -18,6 +18,8 @@ _ABOVE_LEVEL = 3.5
 """In standard errors. A patch that stands less above the map's mean was picked by luck, and the whole map serves."""
 _MARGINS = (0.5, 0.25, 0)
 """What a fit takes in on each side of the hottest patch, as fractions of its size."""
+_HIDDEN = 2.0
+"""In a patch's standard errors: about how much higher or lower its top could be without showing."""
 _LEPSKI = 1.0
 """By so many of its standard errors a narrower fit may be higher."""
 _MISFIT = 3.0
@@ -54,10 +56,25 @@ class NoisyMap:
             return float(self._flux.flat[hottest]), float(self._stderr.flat[hottest])
         core = self.hottest_patch()
         pooled, pooled_stderr = self._pooled(core)
-        value, stderr = self._refined(core) or (pooled, 0.0)
-        # Shapes that the noise hides count too: the patch's own error, and half of what the fit adds to its mean.
-        stderr = math.hypot(stderr, pooled_stderr, (value - pooled) / 2)
+        # With no fit, the patch has a shape of its own: its top lies between its mean and its largest bin.
+        rise = float(core.of(self._flux).max()) - pooled
+        value, stderr = self._refined(core) or (pooled, rise / 2)
+        # Shapes that the noise hides count too, as does noise that neighbouring bins share.
+        errors = core.of(self._stderr)
+        hidden = pooled_stderr * (_HIDDEN if errors.size > 1 else 1)
+        shared = self._shared_fraction() ** 0.5 * float(np.median(errors)) if 1 < errors.size < self._flux.size else 0
+        stderr = math.hypot(stderr, hidden, (value - pooled) / 2, shared)
         return max(value, float(self._power.sum() / self._area.sum())), stderr
+
+    def _shared_fraction(self) -> float:
+        """Of a bin's variance. One heliostat lights many bins, so a map may be smoother than its errors suggest."""
+        variance = self._stderr**2
+        expected = variance[:, :-2] + 4 * variance[:, 1:-1] + variance[:, 2:]
+        is_lit = (self._flux > 3 * self._stderr)[:, 1:-1] & (expected > 0)
+        if not is_lit.any():
+            return 0.0
+        roughness = np.mean(np.diff(self._flux, 2)[is_lit] ** 2 / expected[is_lit])
+        return max(1 - float(roughness) - _SIGNIFICANT * 2 / math.sqrt(is_lit.sum()), 0.0)
 
     def _refined(self, core: Patch) -> tuple[float, float] | None:
         """The widest fit that no narrower one significantly exceeds (Lepski's rule)."""
