@@ -9,7 +9,7 @@ from benchmarks.nvrtc import compile_report, nvrtc_is_installed
 from benchmarks.racing import print_table
 from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.source import kernel_source
-from raytrace.engine.plan import make_plan
+from raytrace.engine.plan.plan import make_plan
 from tests import emulator
 
 _SCENES: dict[str, tuple[str, dict[str, object]]] = {

@@ -13,10 +13,10 @@ import numpy as np
 import raytrace
 from benchmarks.racing import print_table, race
 from raytrace.cli.longrun import local_client
-from raytrace.engine.batches import Span
 from raytrace.engine.cpu.backend import CpuBackend
-from raytrace.engine.plan import make_plan
-from raytrace.engine.sums import Sums
+from raytrace.engine.execution.batches import Span
+from raytrace.engine.plan.plan import make_plan
+from raytrace.engine.tallies.sums import Sums
 
 _RAYS = 2_000_000_000
 _LONG_RAYS = 20_000_000_000

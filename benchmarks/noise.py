@@ -4,13 +4,13 @@ import numpy as np
 
 import raytrace
 from benchmarks.racing import print_table
-from raytrace.engine.batches import Span
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.driver import run
-from raytrace.engine.layout import PACKET_RAYS, Entry
-from raytrace.engine.moments import Moments
-from raytrace.engine.plan import make_plan
-from raytrace.engine.sums import Sums
+from raytrace.engine.execution.batches import Span
+from raytrace.engine.plan.plan import make_plan
+from raytrace.engine.plan.structs import PACKET_RAYS, Entry
+from raytrace.engine.tallies.moments import Moments
+from raytrace.engine.tallies.sums import Sums
 
 THESIS_RAYS = 900_000_000
 _RAYS = 200_000_000

@@ -5,10 +5,10 @@ from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from statistics import median
 from typing import TypeVar
 
-from raytrace.engine.backends import Backend
 from raytrace.engine.driver import run
-from raytrace.engine.plan import Plan
-from raytrace.engine.sums import Sums
+from raytrace.engine.execution.backends import Backend
+from raytrace.engine.plan.plan import Plan
+from raytrace.engine.tallies.sums import Sums
 
 Runner = Callable[[], float]
 """Traces for a moment, and returns its rays a second."""

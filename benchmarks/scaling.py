@@ -13,7 +13,7 @@ import numpy as np
 import raytrace
 from benchmarks.racing import Runner, ours, print_table, race
 from raytrace.engine.cpu.backend import CpuBackend
-from raytrace.engine.plan import make_plan
+from raytrace.engine.plan.plan import make_plan
 from raytrace.scene.loading import Scene
 
 _RAYS = 50_000_000

@@ -13,7 +13,7 @@ from raytrace.engine.cpu.backend import CpuBackend, usable_cores
 from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.device import cupy_with_device, describe
 from raytrace.engine.cuda.faults import NoDeviceError
-from raytrace.engine.plan import make_plan
+from raytrace.engine.plan.plan import make_plan
 from raytrace.results.result import Estimate
 from raytrace.scene.loading import Scene
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from raytrace.engine.cpu.backend import CpuBackend
-from raytrace.engine.plan import make_plan
+from raytrace.engine.plan.plan import make_plan
 from tests.helpers import all_numbers, assert_ledgers_close, beam_scene, cavity_scene, on_cpu
 
 for sample in (beam_scene({}), cavity_scene({"shape": "sphere", "radius_m": 2, "wall": {"absorptance": 1}})):

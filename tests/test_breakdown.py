@@ -10,8 +10,8 @@ import pytest
 
 import raytrace
 from raytrace.engine.cpu.backend import CpuBackend
-from raytrace.engine.plan import make_plan
-from raytrace.engine.sums import Sums
+from raytrace.engine.plan.plan import make_plan
+from raytrace.engine.tallies.sums import Sums
 from raytrace.scene.sky import direction
 from tests.helpers import SIGMAS, assert_agrees, field_scene, on_cpu, write_layout
 

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 
 import raytrace
-from raytrace.engine.batches import LARGEST_BATCH, Position, Span, cut
 from raytrace.engine.cpu.backend import CpuBackend
-from raytrace.engine.layout import PACKET_RAYS, QUANTA_PER_RAY, Entry
-from raytrace.engine.moments import Moments
-from raytrace.engine.plan import make_plan
+from raytrace.engine.execution.batches import LARGEST_BATCH, Position, Span, cut
+from raytrace.engine.plan.plan import make_plan
+from raytrace.engine.plan.structs import PACKET_RAYS, QUANTA_PER_RAY, Entry
 from raytrace.engine.selfcheck import CASES, case_scene
-from raytrace.engine.sums import Sums
+from raytrace.engine.tallies.moments import Moments
+from raytrace.engine.tallies.sums import Sums
 from raytrace.scene.settings import MOST_RAYS
 from tests.helpers import all_numbers, assert_agrees, assert_same_bits, beam_scene, field_scene, on_cpu
 

@@ -11,8 +11,8 @@ import pytest
 
 import raytrace
 from raytrace.cli import longrun
-from raytrace.engine import cluster
-from raytrace.engine.pool import IN_FLIGHT_FOR_EACH_THREAD
+from raytrace.engine.execution import cluster
+from raytrace.engine.execution.pool import IN_FLIGHT_FOR_EACH_THREAD
 from tests.helpers import assert_same_bits, beam_scene, field_scene, on_cpu
 from tests.processes import started, wait_until
 

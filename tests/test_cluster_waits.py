@@ -8,8 +8,8 @@ import pytest
 
 from raytrace import InputError
 from raytrace.cli import longrun
-from raytrace.engine import cluster
-from raytrace.engine.pool import no_tick
+from raytrace.engine.execution import cluster
+from raytrace.engine.execution.pool import no_tick
 
 
 @pytest.fixture

@@ -10,11 +10,11 @@ import sys
 import numpy as np
 import pytest
 
-from raytrace.engine.agreement import agreement_of
 from raytrace.engine.cpu import elementary
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cpu.compiler import kernel
-from raytrace.engine.plan import make_plan
+from raytrace.engine.execution.agreement import agreement_of
+from raytrace.engine.plan.plan import make_plan
 from raytrace.engine.selfcheck import CASES, case_scene
 
 UNIFORMS = np.concatenate([np.arange(1, 2**24, 62), [2**24 - 1]]).astype(np.float32) / 2**24

@@ -8,14 +8,14 @@ import scipy.stats
 
 import raytrace
 from benchmarks.nvrtc import compile_report, nvrtc_is_installed
-from raytrace.engine import layout
-from raytrace.engine.agreement import allowed_in_map, compare
-from raytrace.engine.batches import deal
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda import backend, card
 from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.source import kernel_source
-from raytrace.engine.plan import make_plan
+from raytrace.engine.execution.agreement import allowed_in_map, compare
+from raytrace.engine.execution.batches import deal
+from raytrace.engine.plan import structs as layout
+from raytrace.engine.plan.plan import make_plan
 from raytrace.engine.selfcheck import CASES, case_scene
 from tests.helpers import lacking
 
@@ -75,7 +75,7 @@ def test_backends_agree_ray_for_ray(gpu, case, monkeypatch):
     10 to 20 mm wide, up to 3 in 1,000 fall on the other side of a bin's edge.
     """
     monkeypatch.setattr(card, "_MOST_REPLICAS", 1)  # Summing them would take most of the time.
-    monkeypatch.setattr("raytrace.engine.plan.deal", deal_by_packet)
+    monkeypatch.setattr("raytrace.engine.plan.plan.deal", deal_by_packet)
     rays = int(os.environ.get("RAYTRACE_COMPARED_RAYS", 4000))
     plan = make_plan(case_scene(case))
     cpu, cuda = CpuBackend(plan), CudaBackend(plan)

@@ -8,10 +8,10 @@ import pytest
 from benchmarks.scalar import ScalarTracer
 from raytrace import InputError, load_scene
 from raytrace.arrays import unit
-from raytrace.engine.aiming import Aimer
 from raytrace.engine.cpu.backend import CpuBackend
-from raytrace.engine.layout import Entry, fill
-from raytrace.engine.plan import make_plan
+from raytrace.engine.plan.aiming import Aimer
+from raytrace.engine.plan.plan import make_plan
+from raytrace.engine.plan.structs import Entry, fill
 from raytrace.heliostats import neighbours
 from raytrace.heliostats.tracking import track
 from raytrace.scene.sky import Sunlight, direction

@@ -10,9 +10,10 @@ from pathlib import Path
 import pytest
 
 import raytrace
-from raytrace.engine import backends, timing
+from raytrace.engine import timing
 from raytrace.engine.cuda import backend
 from raytrace.engine.cuda.source import kernel_source
+from raytrace.engine.execution import backends
 from raytrace.engine.selfcheck import CASES
 from tests.emulator import Card
 from tests.helpers import assert_same_bits, field_scene

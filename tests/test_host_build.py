@@ -8,11 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from raytrace.engine import layout
-from raytrace.engine.agreement import agreement_of
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.source import kernel_source
-from raytrace.engine.plan import make_plan
+from raytrace.engine.execution.agreement import agreement_of
+from raytrace.engine.plan import structs as layout
+from raytrace.engine.plan.plan import make_plan
 from raytrace.engine.selfcheck import CASES, case_scene
 from tests.helpers import lacking
 from tests.host.build import compiler_errors, trace_sanitized

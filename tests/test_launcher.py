@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 import raytrace
-from raytrace.engine.batches import FAST_GROWTH, LARGEST_BATCH, SLOW_GROWTH, Span, cut
 from raytrace.engine.cuda import card
 from raytrace.engine.cuda.backend import CudaBackend
-from raytrace.engine.plan import make_plan
-from raytrace.engine.pool import no_tick
+from raytrace.engine.execution.batches import FAST_GROWTH, LARGEST_BATCH, SLOW_GROWTH, Span, cut
+from raytrace.engine.execution.pool import no_tick
+from raytrace.engine.plan.plan import make_plan
 from tests import emulator
 from tests.emulator import Card
 from tests.helpers import assert_same_bits, field_scene

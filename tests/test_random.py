@@ -9,7 +9,7 @@ import scipy.stats
 from raytrace.engine.cpu.compiler import kernel
 from raytrace.engine.cpu.packet import PACKET, scratch
 from raytrace.engine.cpu.random import dimension, philox, shift_lattice, uniform
-from raytrace.engine.layout import LATTICE, PACKET_RAYS
+from raytrace.engine.plan.structs import LATTICE, PACKET_RAYS
 
 PURPOSES = len(LATTICE)
 UNLIKELY = 1e-4

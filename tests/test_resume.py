@@ -12,10 +12,10 @@ import numpy as np
 import pytest
 
 import raytrace
-from raytrace.engine.batches import START, cut
 from raytrace.engine.driver import Tracing
-from raytrace.engine.hardware import Hardware
-from raytrace.engine.pool import no_tick
+from raytrace.engine.execution.batches import START, cut
+from raytrace.engine.execution.hardware import Hardware
+from raytrace.engine.execution.pool import no_tick
 from tests.helpers import all_numbers, assert_agrees, assert_same_bits, beam_scene, field_scene, on_cpu, write_layout
 from tests.processes import resuming, stamp, started, wait_until
 

@@ -6,13 +6,13 @@ import sys
 import numpy as np
 import pytest
 
-from raytrace.engine.batches import LARGEST_BATCH, cut
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.driver import run
-from raytrace.engine.layout import PACKET_RAYS, QUANTA_PER_RAY, Entry
-from raytrace.engine.plan import make_plan
+from raytrace.engine.execution.batches import LARGEST_BATCH, cut
+from raytrace.engine.plan.plan import make_plan
+from raytrace.engine.plan.structs import PACKET_RAYS, QUANTA_PER_RAY, Entry
 from raytrace.engine.selfcheck import CASES, case_scene
-from raytrace.engine.sums import Sums
+from raytrace.engine.tallies.sums import Sums
 from tests.helpers import (
     SIGMAS,
     all_numbers,

@@ -24,7 +24,7 @@ def doctor(
     ] = None,
 ) -> None:
     """Check the installation: the CPU against a closed form, and any GPU against the CPU."""
-    from raytrace.engine.compiling import announcing_compilation
+    from raytrace.engine.execution.compiling import announcing_compilation
     from raytrace.engine.selfcheck import check_cpu, check_gpu
     from raytrace.engine.timing import time_devices
     from raytrace.files import write_text

@@ -16,7 +16,7 @@ from raytrace.cli.options import typed, values_in
 from raytrace.errors import InputError
 
 if TYPE_CHECKING:
-    from raytrace.engine.options import Options
+    from raytrace.engine.execution.options import Options
 
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 10
@@ -98,7 +98,7 @@ def _client(workers: int | None, scheduler: str | None, threads: int | None) -> 
 def _joined(scheduler: Any) -> Iterator[Any]:
     from distributed import Client
 
-    from raytrace.engine.pool import awaited
+    from raytrace.engine.execution.pool import awaited
 
     try:
         client = awaited(partial(Client, scheduler, timeout=_CONNECT_SECONDS), 3 * _CONNECT_SECONDS)
@@ -114,7 +114,7 @@ def _joined(scheduler: Any) -> Iterator[Any]:
 
 def _closes(close: Callable[[], object]) -> bool:
     """By now the work is saved, so neither a failure nor a hang in closing may cost it."""
-    from raytrace.engine.pool import awaited
+    from raytrace.engine.execution.pool import awaited
 
     with suppress(Exception):
         awaited(close, _CLOSE_SECONDS)
@@ -127,8 +127,8 @@ def local_client(workers: int, threads: int | None) -> Iterator[Any]:
     from distributed import LocalCluster
 
     from raytrace.engine.cpu.backend import usable_cores
-    from raytrace.engine.hardware import MOST_THREADS, checked_hardware
-    from raytrace.engine.pool import awaited
+    from raytrace.engine.execution.hardware import MOST_THREADS, checked_hardware
+    from raytrace.engine.execution.pool import awaited
 
     checked_hardware(threads=threads)
     most = min(max(4 * usable_cores(), 16), MOST_THREADS)

@@ -17,7 +17,7 @@ def say_if_unfinished(result: "AnyResult") -> None:
 
 def say_if_gpu_was_unused(result: "Result") -> None:
     """It was said at the start too, which the ledger has since pushed off the screen."""
-    from raytrace.engine.backends import GPU_UNUSED
+    from raytrace.engine.execution.backends import GPU_UNUSED
 
     for note in result.notes:
         if note.startswith(GPU_UNUSED):

@@ -123,7 +123,7 @@ def _varied(texts: list[str], fixed: list[str]) -> dict[str, list[Any]]:
 
 
 def _check_goal(scene: "raytrace.Scene", varied: dict[str, list[Any]], goal: str) -> None:
-    from raytrace.engine.ledgers import solar_entries
+    from raytrace.engine.tallies.ledgers import solar_entries
     from raytrace.results.balance import GOALS
     from raytrace.results.sweep import check_optimizable
     from raytrace.scene.settings import temperature_keys

@@ -7,16 +7,16 @@ from contextlib import closing
 from typing import Unpack
 
 from raytrace._version import __version__
-from raytrace.engine.backends import Backend, choose_backend
-from raytrace.engine.cluster import Cluster
-from raytrace.engine.compiling import announcing_compilation
-from raytrace.engine.hardware import Hardware
-from raytrace.engine.options import Options, Progress, understood
+from raytrace.engine.execution.backends import Backend, choose_backend
+from raytrace.engine.execution.cluster import Cluster
+from raytrace.engine.execution.compiling import announcing_compilation
+from raytrace.engine.execution.hardware import Hardware
+from raytrace.engine.execution.options import Options, Progress, understood
+from raytrace.engine.execution.pool import Tick, no_tick
 from raytrace.engine.pilot import settled_plan
-from raytrace.engine.plan import Plan
-from raytrace.engine.pool import Tick, no_tick
-from raytrace.engine.sums import Sums
-from raytrace.engine.target import Target
+from raytrace.engine.plan.plan import Plan
+from raytrace.engine.tallies.sums import Sums
+from raytrace.engine.tallies.target import Target
 from raytrace.heliostats.notes import notes_on
 from raytrace.results.balance import notes_on_truncation
 from raytrace.results.continuity import SAVED_RAYS, joined_names, require_resumable

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raytrace import bundled
-from raytrace.engine.agreement import CHECKED_RAYS, compare
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.device import cupy_with_device, describe, software, why_out_of_reach
 from raytrace.engine.cuda.faults import DeviceError, NoDeviceError, explained
 from raytrace.engine.driver import trace
-from raytrace.engine.plan import make_plan
-from raytrace.engine.pool import no_tick
+from raytrace.engine.execution.agreement import CHECKED_RAYS, compare
+from raytrace.engine.execution.pool import no_tick
+from raytrace.engine.plan.plan import make_plan
 from raytrace.scene.loading import Scene, load_scene
 
 

@@ -4,14 +4,14 @@ import time
 from collections.abc import Iterator, Sequence
 
 from raytrace import bundled
-from raytrace.engine.backends import Backend
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.faults import DeviceError
 from raytrace.engine.driver import run
-from raytrace.engine.plan import Plan, make_plan
+from raytrace.engine.execution.backends import Backend
+from raytrace.engine.plan.plan import Plan, make_plan
 from raytrace.engine.selfcheck import Finding
-from raytrace.engine.sums import Sums
+from raytrace.engine.tallies.sums import Sums
 from raytrace.scene.loading import load_scene
 
 TIMED_SECONDS = 1.0

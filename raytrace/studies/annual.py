@@ -10,10 +10,10 @@ from scipy.sparse import csr_array, diags_array
 
 from raytrace._version import __version__
 from raytrace.arrays import GOLDEN, Array, Integers, Table
-from raytrace.engine.batches import FEWEST_IN_WHOLE_PACKETS
-from raytrace.engine.hardware import Hardware
-from raytrace.engine.options import Options, Progress, understood
-from raytrace.engine.pool import Tick
+from raytrace.engine.execution.batches import FEWEST_IN_WHOLE_PACKETS
+from raytrace.engine.execution.hardware import Hardware
+from raytrace.engine.execution.options import Options, Progress, understood
+from raytrace.engine.execution.pool import Tick
 from raytrace.errors import InputError
 from raytrace.heliostats.layout import heliostats_of
 from raytrace.heliostats.notes import notes_on

@@ -10,17 +10,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array, Integers, Table
-from raytrace.engine.aiming import Aimer
-from raytrace.engine.backends import Backend, choose_backend
-from raytrace.engine.cluster import Team
-from raytrace.engine.compiling import announcing_compilation
 from raytrace.engine.cpu.backend import usable_cores
 from raytrace.engine.driver import run
-from raytrace.engine.hardware import Hardware
-from raytrace.engine.options import Progress
-from raytrace.engine.plan import Plan
-from raytrace.engine.pool import Tick, no_tick, on_threads
-from raytrace.engine.sums import Sums
+from raytrace.engine.execution.backends import Backend, choose_backend
+from raytrace.engine.execution.cluster import Team
+from raytrace.engine.execution.compiling import announcing_compilation
+from raytrace.engine.execution.hardware import Hardware
+from raytrace.engine.execution.options import Progress
+from raytrace.engine.execution.pool import Tick, no_tick, on_threads
+from raytrace.engine.plan.aiming import Aimer
+from raytrace.engine.plan.plan import Plan
+from raytrace.engine.tallies.sums import Sums
 from raytrace.results.annual import AnnualResult
 from raytrace.results.continuity import joined_names
 from raytrace.results.result import Estimates, FluxMap, Readings

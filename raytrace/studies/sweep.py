@@ -10,12 +10,12 @@ from functools import partial
 from itertools import islice
 from typing import Any, Unpack
 
-from raytrace.engine.cluster import Team
 from raytrace.engine.driver import Tracing
-from raytrace.engine.hardware import Hardware
-from raytrace.engine.options import Options, Progress, understood
-from raytrace.engine.plan import make_plan
-from raytrace.engine.pool import Tick, no_tick, spare_bytes
+from raytrace.engine.execution.cluster import Team
+from raytrace.engine.execution.hardware import Hardware
+from raytrace.engine.execution.options import Options, Progress, understood
+from raytrace.engine.execution.pool import Tick, no_tick, spare_bytes
+from raytrace.engine.plan.plan import make_plan
 from raytrace.errors import InputError
 from raytrace.heliostats.vetting import vet
 from raytrace.results.continuity import AFRESH, require_resumable

@@ -10,8 +10,8 @@ from filelock import FileLock
 
 from raytrace.arrays import Integers
 from raytrace.engine.cuda.source import kernel_source
-from raytrace.engine.layout import BLOCK_THREADS, SAVED
-from raytrace.engine.plan import Plan
+from raytrace.engine.plan.plan import Plan
+from raytrace.engine.plan.structs import BLOCK_THREADS, SAVED
 from tests.emulator.build import CACHE
 
 _FOLDER = Path(__file__).parent

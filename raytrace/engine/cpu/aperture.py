@@ -7,7 +7,7 @@ from raytrace.engine.cpu.compiler import Record, stage
 from raytrace.engine.cpu.elementary import real
 from raytrace.engine.cpu.occlusion import FAR
 from raytrace.engine.cpu.tally import bin_at, deposit, polar_bin, quanta, stop
-from raytrace.engine.layout import PACKET_RAYS, Outline
+from raytrace.engine.plan.structs import PACKET_RAYS, Outline
 
 
 @stage

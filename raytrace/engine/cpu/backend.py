@@ -14,12 +14,12 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import Integers
 from raytrace.caching import imported_when_used, kept_on_disk
-from raytrace.engine import layout
-from raytrace.engine.batches import SLOW_GROWTH, Recorded, Span
 from raytrace.engine.cpu.compiler import Record, Records, kernel
 from raytrace.engine.cpu.packet import HITS, PACKET, WAITING, WALKER, scratch
-from raytrace.engine.plan import Plan, Tables
-from raytrace.engine.pool import Tick, on_threads
+from raytrace.engine.execution.batches import SLOW_GROWTH, Recorded, Span
+from raytrace.engine.execution.pool import Tick, on_threads
+from raytrace.engine.plan import structs as layout
+from raytrace.engine.plan.plan import Plan, Tables
 
 _CACHEABLE_BYTES = 2**21
 _WORTH_A_THREAD = 15_000

@@ -6,7 +6,7 @@ from raytrace.engine.cpu.compiler import Record, stage
 from raytrace.engine.cpu.elementary import circle, lesser
 from raytrace.engine.cpu.random import dimension, stretch, uniform
 from raytrace.engine.cpu.vector import frame, out_of, store
-from raytrace.engine.layout import PACKET_RAYS, Outline, Purpose
+from raytrace.engine.plan.structs import PACKET_RAYS, Outline, Purpose
 
 _JUST_INSIDE = 0.999999
 """Keeps rounding from spilling a ray that starts at the rim."""

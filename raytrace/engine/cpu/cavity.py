@@ -9,7 +9,7 @@ from raytrace.engine.cpu.elementary import greater, lesser, log, real, whole
 from raytrace.engine.cpu.shell import gap_at, gap_gradient
 from raytrace.engine.cpu.vector import Vec3, along, dot, put, scaled, unit, vec3
 from raytrace.engine.cpu.walker import about, add, advance, bin_on, incidence, leave, lose, mirror, shares_on
-from raytrace.engine.layout import Entry, Part, Surface
+from raytrace.engine.plan.structs import Entry, Part, Surface
 
 
 @inlined

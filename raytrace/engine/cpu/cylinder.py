@@ -8,7 +8,7 @@ from raytrace.engine.cpu.elementary import greater, real
 from raytrace.engine.cpu.occlusion import FAR
 from raytrace.engine.cpu.tally import deposit, polar_bin, quanta, stop
 from raytrace.engine.cpu.vector import Vec3, along, load, store
-from raytrace.engine.layout import PACKET_RAYS
+from raytrace.engine.plan.structs import PACKET_RAYS
 
 
 @stage

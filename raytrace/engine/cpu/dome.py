@@ -7,7 +7,7 @@ from raytrace.engine.cpu.compiler import Record, inlined
 from raytrace.engine.cpu.elementary import degrees_of, greater, lesser, real, whole
 from raytrace.engine.cpu.tally import polar_bin
 from raytrace.engine.cpu.vector import Vec3, dot
-from raytrace.engine.layout import ROULETTE_SHARE
+from raytrace.engine.plan.structs import ROULETTE_SHARE
 
 Dome: TypeAlias = tuple[float, float, float, float, float]
 """Radial, axial, linear, radius and depth: the record, in registers."""

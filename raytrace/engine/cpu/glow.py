@@ -11,7 +11,7 @@ from raytrace.engine.cpu.random import bits, dimension, uniform
 from raytrace.engine.cpu.tally import quanta
 from raytrace.engine.cpu.vector import Vec3, dot, put, scaled, unit
 from raytrace.engine.cpu.walker import about, add, escape, go_in, shares_on
-from raytrace.engine.layout import Entry, Part, Place, Purpose, Reach, Surface
+from raytrace.engine.plan.structs import Entry, Part, Place, Purpose, Reach, Surface
 
 
 @inlined

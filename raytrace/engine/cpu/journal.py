@@ -2,7 +2,7 @@
 
 from raytrace.engine.cpu.compiler import Record, Records, i64, inlined, stage, u32
 from raytrace.engine.cpu.vector import Vec3, load, put, store, vec3
-from raytrace.engine.layout import PACKET_RAYS
+from raytrace.engine.plan.structs import PACKET_RAYS
 
 
 @inlined

@@ -6,7 +6,7 @@ from raytrace.engine.cpu.compiler import Record, Records, i64, inlined, stage, u
 from raytrace.engine.cpu.elementary import greater
 from raytrace.engine.cpu.random import dimension, draw_deviations, uniform
 from raytrace.engine.cpu.vector import Vec3, along, cross, dot, frame, load, out_of, scaled, store, unit, vec3
-from raytrace.engine.layout import PACKET_RAYS, Purpose, Shape
+from raytrace.engine.plan.structs import PACKET_RAYS, Purpose, Shape
 
 
 @inlined

@@ -3,7 +3,7 @@
 from raytrace.engine.cpu.compiler import Record, Records, inlined, stage
 from raytrace.engine.cpu.tally import stop
 from raytrace.engine.cpu.vector import Frame, Vec3, along, dot, frame, load, vec3
-from raytrace.engine.layout import PACKET_RAYS
+from raytrace.engine.plan.structs import PACKET_RAYS
 
 Rectangle = tuple[Vec3, Frame, float, float]
 FAR = 1e9

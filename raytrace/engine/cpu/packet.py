@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from raytrace.engine.cpu.lanes import LANES
-from raytrace.engine.layout import PACKET_RAYS, PHILOX_BLOCKS, VEC3
+from raytrace.engine.plan.structs import PACKET_RAYS, PHILOX_BLOCKS, VEC3
 
 _CACHE_LINE = 64
 

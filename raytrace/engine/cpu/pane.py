@@ -13,7 +13,7 @@ from raytrace.engine.cpu.solid import absorption_on, buried_at
 from raytrace.engine.cpu.tally import polar_bin
 from raytrace.engine.cpu.vector import along, dot, put, scaled, unit, vec3
 from raytrace.engine.cpu.walker import add, advance, escape, incidence, leave, lose, mirror, power, shares_on
-from raytrace.engine.layout import FILM_STEPS, Entry, Place, Reach, Recording, Surface
+from raytrace.engine.plan.structs import FILM_STEPS, Entry, Place, Reach, Recording, Surface
 
 
 @inlined

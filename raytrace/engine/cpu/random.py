@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.engine.cpu.compiler import Record, Records, inlined, stage, u32, u64
 from raytrace.engine.cpu.elementary import circle, log, real, whole
-from raytrace.engine.layout import LATTICE, PACKET_RAYS, PHILOX_BLOCKS, SUNSHAPE_STEPS, Shape
+from raytrace.engine.plan.structs import LATTICE, PACKET_RAYS, PHILOX_BLOCKS, SUNSHAPE_STEPS, Shape
 
 _STRIDES = np.array(LATTICE, np.uint32) << 24
 _ANGLES = 2 * np.pi * np.outer(LATTICE, np.arange(PACKET_RAYS)) / PACKET_RAYS

@@ -9,7 +9,7 @@ from raytrace.engine.cpu.elementary import greater, lesser, real
 from raytrace.engine.cpu.shares import shares_at
 from raytrace.engine.cpu.tally import bin_at, polar_bin, quanta
 from raytrace.engine.cpu.vector import load
-from raytrace.engine.layout import PACKET_RAYS, Entry, Outline
+from raytrace.engine.plan.structs import PACKET_RAYS, Entry, Outline
 
 
 @stage

@@ -9,7 +9,7 @@ from raytrace.engine.cpu.elementary import greater, lesser
 from raytrace.engine.cpu.journal import write
 from raytrace.engine.cpu.vector import Vec3, along, unit, vec3
 from raytrace.engine.cpu.walker import add, advance, bin_on, escape, go_in, incidence, lose, mirror, power, shares_on
-from raytrace.engine.layout import Entry, Place, Reach, Recording, Surface
+from raytrace.engine.plan.structs import Entry, Place, Reach, Recording, Surface
 
 
 @inlined

@@ -6,7 +6,7 @@ from raytrace.engine.cpu.compiler import Record, inlined, stage, u64
 from raytrace.engine.cpu.dome import Dome, bend, dome_in, excess, far_root, gradient
 from raytrace.engine.cpu.elementary import greater, lesser
 from raytrace.engine.cpu.vector import Vec3, along, dot, load, store, vec3
-from raytrace.engine.layout import PACKET_RAYS, Place
+from raytrace.engine.plan.structs import PACKET_RAYS, Place
 
 
 @inlined

@@ -10,7 +10,7 @@ from raytrace.engine.cpu.random import stretch, uniform_of
 from raytrace.engine.cpu.shell import gap_at, gap_gradient, locate, next_legs
 from raytrace.engine.cpu.tally import enter_hits, quanta
 from raytrace.engine.cpu.vector import Vec3, along, dot, either, load, scaled, store, unit, vec3
-from raytrace.engine.layout import GOLDEN_BITS, MOST_HITS, PACKET_RAYS, Entry, Place
+from raytrace.engine.plan.structs import GOLDEN_BITS, MOST_HITS, PACKET_RAYS, Entry, Place
 
 
 @inlined

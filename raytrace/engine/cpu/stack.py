@@ -4,7 +4,7 @@ from raytrace.engine.cpu.compiler import Record, inlined, stage
 from raytrace.engine.cpu.lanes import LANES, keep_lit
 from raytrace.engine.cpu.random import bits, dimension, uniform
 from raytrace.engine.cpu.vector import store
-from raytrace.engine.layout import PACKET_RAYS, SPECTRUM_SLOTS, Place, Purpose
+from raytrace.engine.plan.structs import PACKET_RAYS, SPECTRUM_SLOTS, Place, Purpose
 
 
 @stage

@@ -3,7 +3,7 @@
 from raytrace.arrays import Integers
 from raytrace.engine.cpu.compiler import Record, i64, inlined, u32
 from raytrace.engine.cpu.elementary import greater, lesser, turns_of, whole
-from raytrace.engine.layout import PACKET_RAYS, QUANTA_PER_RAY, Entry
+from raytrace.engine.plan.structs import PACKET_RAYS, QUANTA_PER_RAY, Entry
 
 _QUANTA = float(QUANTA_PER_RAY)
 

@@ -18,7 +18,7 @@ from raytrace.engine.cpu.elementary import greater, lesser, real, whole
 from raytrace.engine.cpu.lanes import add_pair, copy_16_bytes
 from raytrace.engine.cpu.tally import enter_hits, quanta
 from raytrace.engine.cpu.vector import along, dot, load, store, unit
-from raytrace.engine.layout import MOST_HITS, PACKET_RAYS
+from raytrace.engine.plan.structs import MOST_HITS, PACKET_RAYS
 
 
 @inlined

@@ -15,7 +15,7 @@ from raytrace.engine.cpu.solid import hit_solid_window
 from raytrace.engine.cpu.stack import admit, choose_wavelengths, push, top_packet
 from raytrace.engine.cpu.tally import enter
 from raytrace.engine.cpu.thin import hit_thin_window, keep_directions
-from raytrace.engine.layout import PACKET_RAYS, Entry, Outline, Recording, Shape
+from raytrace.engine.plan.structs import PACKET_RAYS, Entry, Outline, Recording, Shape
 
 
 @inlined

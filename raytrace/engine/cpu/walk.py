@@ -11,7 +11,7 @@ from raytrace.engine.cpu.secondary import cross_secondary
 from raytrace.engine.cpu.trace import reach_aperture
 from raytrace.engine.cpu.vector import load, put
 from raytrace.engine.cpu.walker import add, go_in, power, roll
-from raytrace.engine.layout import MOST_EVENTS, PACKET_RAYS, Entry, Place, Purpose, Reach
+from raytrace.engine.plan.structs import MOST_EVENTS, PACKET_RAYS, Entry, Place, Purpose, Reach
 
 
 @inlined

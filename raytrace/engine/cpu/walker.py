@@ -12,7 +12,7 @@ from raytrace.engine.cpu.random import philox, uniform_of
 from raytrace.engine.cpu.shares import shares_at
 from raytrace.engine.cpu.tally import polar_bin, quanta
 from raytrace.engine.cpu.vector import Vec3, along, dot, put, scaled, unit, vec3
-from raytrace.engine.layout import PHILOX_BLOCKS, Entry, Place, Reach
+from raytrace.engine.plan.structs import PHILOX_BLOCKS, Entry, Place, Reach
 
 
 @inlined

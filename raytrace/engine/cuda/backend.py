@@ -12,12 +12,12 @@ from typing import Self
 import numpy as np
 
 from raytrace.arrays import Integers
-from raytrace.engine.batches import FAST_GROWTH, Recorded, Span
 from raytrace.engine.cuda.card import STREAMS, Card, Stream
 from raytrace.engine.cuda.device import cupy_with_device, on_device
 from raytrace.engine.cuda.source import kernel_source
-from raytrace.engine.plan import Plan
-from raytrace.engine.pool import TICK_SECONDS, Tick, no_tick
+from raytrace.engine.execution.batches import FAST_GROWTH, Recorded, Span
+from raytrace.engine.execution.pool import TICK_SECONDS, Tick, no_tick
+from raytrace.engine.plan.plan import Plan
 
 _BATCHES_AHEAD = 2
 """For each stream. A quick card goes on while a slow one holds the batch that is to be folded next."""

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Integers
-from raytrace.engine.batches import Recorded, Span
 from raytrace.engine.cuda.device import on_device
 from raytrace.engine.cuda.faults import DeviceError, compiling, explained
 from raytrace.engine.cuda.source import NVRTC_OPTIONS
-from raytrace.engine.layout import BLOCK_THREADS, PACKET_RAYS, SAVED
-from raytrace.engine.plan import Plan
+from raytrace.engine.execution.batches import Recorded, Span
+from raytrace.engine.plan.plan import Plan
+from raytrace.engine.plan.structs import BLOCK_THREADS, PACKET_RAYS, SAVED
 
 STREAMS = 3
 """While one batch is fetched and another ends, a third keeps the multiprocessors full."""

@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from raytrace import bundled
-from raytrace.engine import layout
-from raytrace.engine.plan import Plan
+from raytrace.engine.plan import structs as layout
+from raytrace.engine.plan.plan import Plan
 
 NVRTC_OPTIONS = ("--std=c++17", "--ftz=true", "--prec-div=false", "--prec-sqrt=false")
 _C_TYPES = {"float32": "float", "int32": "int", "uint32": "unsigned", "uint64": "unsigned long long"}

@@ -1,6 +1,6 @@
 """The entries that a scene's two ledgers have, by the names that users see, in the order that a ray meets them."""
 
-from raytrace.engine.layout import Entry
+from raytrace.engine.plan.structs import Entry
 from raytrace.scene.settings import Settings, glows
 
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from raytrace.engine.layout import SETUP, fill
-from raytrace.engine.plan import Plan, make_plan
-from raytrace.engine.sources import TrackingField
+from raytrace.engine.plan.plan import Plan, make_plan
+from raytrace.engine.plan.sources import TrackingField
+from raytrace.engine.plan.structs import SETUP, fill
 from raytrace.scene.loading import Scene
 from raytrace.scene.sky import Sunlight
 

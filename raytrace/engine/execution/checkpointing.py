@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, Protocol, Self, TypeVar
 
 from raytrace.engine.cuda.faults import DeviceError
-from raytrace.engine.pool import Tick
+from raytrace.engine.execution.pool import Tick
 from raytrace.errors import InputError, UnsavedError
 from raytrace.files import Output, newest, require_apart, sole_writer
 from raytrace.legible import legible

@@ -11,12 +11,12 @@ from typing import Any, Generic, NamedTuple, TypeVar
 
 from raytrace._version import __version__
 from raytrace.arrays import Integers
-from raytrace.engine.backends import Backend, choose_backend
-from raytrace.engine.batches import FAST_GROWTH, SLOW_GROWTH, Span
 from raytrace.engine.cuda.faults import NoDeviceError
-from raytrace.engine.hardware import Hardware
-from raytrace.engine.plan import Plan
-from raytrace.engine.pool import Tick, awaited, in_order, no_tick, settle
+from raytrace.engine.execution.backends import Backend, choose_backend
+from raytrace.engine.execution.batches import FAST_GROWTH, SLOW_GROWTH, Span
+from raytrace.engine.execution.hardware import Hardware
+from raytrace.engine.execution.pool import Tick, awaited, in_order, no_tick, settle
+from raytrace.engine.plan.plan import Plan
 from raytrace.errors import InputError
 
 log = logging.getLogger(__name__)

@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 from raytrace.arrays import Array
-from raytrace.engine.grids import Grid
-from raytrace.engine.layout import Entry, fill
+from raytrace.engine.plan.grids import Grid
+from raytrace.engine.plan.structs import Entry, fill
 
 
 class Binned(NamedTuple):

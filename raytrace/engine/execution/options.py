@@ -4,8 +4,8 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any, TypedDict
 
-from raytrace.engine.hardware import Hardware, checked_hardware
-from raytrace.engine.keeper import Keeper
+from raytrace.engine.execution.checkpointing import Keeper
+from raytrace.engine.execution.hardware import Hardware, checked_hardware
 
 Progress = Callable[[int, int], None]
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from raytrace.engine.moments import Moments
-from raytrace.engine.plan import Plan
+from raytrace.engine.plan.plan import Plan
+from raytrace.engine.tallies.moments import Moments
 from raytrace.errors import InputError, suggest
 from raytrace.results.result import delivered
 from raytrace.scene.settings import FEWEST_RAYS, Run

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.engine.layout import SPREAD, SUNSHAPE_STEPS, Shape, new
+from raytrace.engine.plan.structs import SPREAD, SUNSHAPE_STEPS, Shape, new
 from raytrace.optics.sunshapes import rings_of_equal_power
 from raytrace.scene.field import HeliostatField
 from raytrace.scene.loading import Scene, tables_of

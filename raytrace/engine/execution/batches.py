@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Integers
-from raytrace.engine.layout import BATCH, PACKET_RAYS, new
+from raytrace.engine.plan.structs import BATCH, PACKET_RAYS, new
 from raytrace.scene.settings import FEWEST_RAYS
 
 LARGEST_BATCH = 2**26

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from raytrace.arrays import Array, Integers
-from raytrace.engine.layout import FIELD_ENTRIES, QUANTA_PER_RAY, Entry
-from raytrace.engine.plan import Plan
-from raytrace.engine.space import Binned
+from raytrace.engine.plan.plan import Plan
+from raytrace.engine.plan.structs import FIELD_ENTRIES, QUANTA_PER_RAY, Entry
+from raytrace.engine.tallies.tally_layout import Binned
 
 CHECKED_RAYS = 2**17
 _ROUNDING = 2.0**-24

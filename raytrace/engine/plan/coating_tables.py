@@ -5,8 +5,8 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Complex
 from raytrace.caching import remembered
-from raytrace.engine.bands import cosines_at
-from raytrace.engine.layout import FILM, FILM_STEPS, fill
+from raytrace.engine.plan.bands import cosines_at
+from raytrace.engine.plan.structs import FILM, FILM_STEPS, fill
 from raytrace.optics.coatings import layers_of
 from raytrace.optics.films import stack
 from raytrace.optics.pane import Pane

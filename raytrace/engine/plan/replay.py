@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, unit
-from raytrace.engine.batches import Span
-from raytrace.engine.layout import SAVED, fill
+from raytrace.engine.execution.batches import Span
+from raytrace.engine.plan.structs import SAVED, fill
 from raytrace.errors import InputError
 from raytrace.readers.rays import RayFile
 

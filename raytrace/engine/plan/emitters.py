@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
-from raytrace.engine.bands import Samples
-from raytrace.engine.layout import CHOICE, EMITTER, Part, Surface, fill
+from raytrace.engine.plan.bands import Samples
+from raytrace.engine.plan.structs import CHOICE, EMITTER, Part, Surface, fill
 from raytrace.optics.planck import band_powers
 from raytrace.optics.spectra import within_bands
 from raytrace.scene.dome import dome_of

@@ -8,12 +8,25 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
 from raytrace.caching import remembered
-from raytrace.engine.bands import Bands, Samples
-from raytrace.engine.emitters import emitters_of, infrared_samples
-from raytrace.engine.faces import tabulate_films
-from raytrace.engine.grids import aperture_grid, mirror_grid, wall_grid, window_grid
-from raytrace.engine.layout import CAVITY, CHOICE, EDGE, EMITTER, FILM, GRID, LIGHT, MATTER, SHARES, Surface, fill, new
-from raytrace.engine.space import TallySpace
+from raytrace.engine.plan.bands import Bands, Samples
+from raytrace.engine.plan.coating_tables import tabulate_films
+from raytrace.engine.plan.emitters import emitters_of, infrared_samples
+from raytrace.engine.plan.grids import aperture_grid, mirror_grid, wall_grid, window_grid
+from raytrace.engine.plan.structs import (
+    CAVITY,
+    CHOICE,
+    EDGE,
+    EMITTER,
+    FILM,
+    GRID,
+    LIGHT,
+    MATTER,
+    SHARES,
+    Surface,
+    fill,
+    new,
+)
+from raytrace.engine.tallies.tally_layout import TallySpace
 from raytrace.optics import coatings
 from raytrace.optics.pane import Pane
 from raytrace.scene.coating import WallTable

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Integers, Table
 from raytrace.caching import remembered
-from raytrace.engine.bands import NO_BANDS, Bands, cosines_at, tabulate_bands
-from raytrace.engine.batches import SLOW_GROWTH, START, Position, Span, cut, deal
-from raytrace.engine.grids import aperture_grid, window_grid
-from raytrace.engine.layout import (
+from raytrace.engine.execution.batches import SLOW_GROWTH, START, Position, Span, cut, deal
+from raytrace.engine.plan.bands import NO_BANDS, Bands, cosines_at, tabulate_bands
+from raytrace.engine.plan.grids import aperture_grid, window_grid
+from raytrace.engine.plan.replay import Replay
+from raytrace.engine.plan.sources import Source, TrackingField, beam_source
+from raytrace.engine.plan.structs import (
     APERTURE,
     FIELD_ENTRIES,
     INCIDENCE_BINS,
@@ -28,11 +30,9 @@ from raytrace.engine.layout import (
     fill,
     new,
 )
-from raytrace.engine.ledgers import solar_entries, thermal_entries
-from raytrace.engine.replay import Replay
-from raytrace.engine.sources import Source, TrackingField, beam_source
-from raytrace.engine.space import Binned, TallySpace
-from raytrace.engine.walks import Walk, breaks_in, prepare_walk
+from raytrace.engine.plan.transport import Walk, breaks_in, prepare_walk
+from raytrace.engine.tallies.ledgers import solar_entries, thermal_entries
+from raytrace.engine.tallies.tally_layout import Binned, TallySpace
 from raytrace.heliostats.groups import groups_of
 from raytrace.heliostats.layout import Heliostats, heliostats_of
 from raytrace.optics.coatings import solar_absorptance

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array
-from raytrace.engine.layout import GRID, new
+from raytrace.engine.plan.structs import GRID, new
 from raytrace.scene.dome import Dome
 from raytrace.scene.hollow import Hollow
 from raytrace.scene.maps import ApertureMap

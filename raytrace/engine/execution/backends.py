@@ -5,17 +5,17 @@ from collections.abc import Generator, Iterable
 from typing import Protocol, Self
 
 from raytrace.arrays import Integers
-from raytrace.engine.agreement import compare
-from raytrace.engine.batches import Recorded, Span
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.device import cupy_with_device, identity, why_out_of_reach
 from raytrace.engine.cuda.faults import REPORT, DeviceError, NoDeviceError, explained
 from raytrace.engine.cuda.passes import Pass
 from raytrace.engine.cuda.source import kernel_source
-from raytrace.engine.hardware import Hardware
-from raytrace.engine.plan import Plan
-from raytrace.engine.pool import Tick
+from raytrace.engine.execution.agreement import compare
+from raytrace.engine.execution.batches import Recorded, Span
+from raytrace.engine.execution.hardware import Hardware
+from raytrace.engine.execution.pool import Tick
+from raytrace.engine.plan.plan import Plan
 
 log = logging.getLogger(__name__)
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from raytrace.arrays import Integers, Table
-from raytrace.engine.batches import Position, Span
-from raytrace.engine.breakdown import BreakdownMoments
-from raytrace.engine.layout import QUANTA_PER_RAY
-from raytrace.engine.moments import Moments
-from raytrace.engine.plan import Plan
+from raytrace.engine.execution.batches import Position, Span
+from raytrace.engine.plan.plan import Plan
+from raytrace.engine.plan.structs import QUANTA_PER_RAY
+from raytrace.engine.tallies.breakdown import BreakdownMoments
+from raytrace.engine.tallies.moments import Moments
 from raytrace.errors import InputError
 from raytrace.results.result import Estimate, FluxMap, Histogram, Readings, Slices, VolumeMap
 from raytrace.scene.settings import FEWEST_RAYS

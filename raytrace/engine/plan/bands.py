@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
 from raytrace.caching import remembered
-from raytrace.engine.layout import GLASS, PACKET_RAYS, SHARES, SLOT, SPECTRUM_SLOTS, fill
+from raytrace.engine.plan.structs import GLASS, PACKET_RAYS, SHARES, SLOT, SPECTRUM_SLOTS, fill
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.pane import Pane
 from raytrace.optics.spectra import shares_between, within_bands

@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import GOLDEN, Array, unit
 from raytrace.caching import compiled
-from raytrace.engine.layout import BEAM, FIELD, FIELD_ENTRIES, FRAME, PANEL, fill, new
-from raytrace.engine.spreads import error_spread, sun_spread
+from raytrace.engine.plan.angular_errors import error_spread, sun_spread
+from raytrace.engine.plan.structs import BEAM, FIELD, FIELD_ENTRIES, FRAME, PANEL, fill, new
 from raytrace.heliostats.air import air_transmittances
 from raytrace.heliostats.facets import Canted, cant_facets, facet_half_size_m, place_facets
 from raytrace.heliostats.layout import Heliostats, swept_diameter_m

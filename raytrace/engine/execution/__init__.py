@@ -1,0 +1,1 @@
+"""Getting batches traced: backends, threads, clusters and checkpoints."""

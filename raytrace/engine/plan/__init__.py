@@ -1,0 +1,1 @@
+"""A Scene compiled into flat arrays, and the structs that both kernels read."""

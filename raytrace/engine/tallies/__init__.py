@@ -1,0 +1,1 @@
+"""The sums that kernels return: their layout, their statistics, and whether they have converged."""
