@@ -2,15 +2,15 @@
 //
 // raytrace/engine/cuda/source.py puts the scene's switches (HAS_FIELD, ...) and the structs and constants of
 // layout.py in front of this. No double, no shared memory and no warp intrinsics: the tests run it on a host.
-#include "aperture.cuh"
-#include "beam.cuh"
-#include "cylinder.cuh"
-#include "mirror.cuh"
-#include "occlusion.cuh"
-#include "receiver.cuh"
-#include "solid.cuh"
-#include "thin.cuh"
-#include "walk.cuh"
+#include "sources/aperture.cuh"
+#include "sources/beam.cuh"
+#include "sources/cylinder.cuh"
+#include "sources/field.cuh"
+#include "sources/occlusion.cuh"
+#include "receiver/exposed.cuh"
+#include "window/solid.cuh"
+#include "window/thin.cuh"
+#include "receiver/walk.cuh"
 
 constexpr unsigned WARP = 32;
 

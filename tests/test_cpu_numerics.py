@@ -10,9 +10,9 @@ import sys
 import numpy as np
 import pytest
 
-from raytrace.engine.cpu import elementary
 from raytrace.engine.cpu.backend import CpuBackend
-from raytrace.engine.cpu.compiler import kernel
+from raytrace.engine.cpu.support import elementary
+from raytrace.engine.cpu.support.compiler import kernel
 from raytrace.engine.execution.agreement import agreement_of
 from raytrace.engine.plan.plan import make_plan
 from raytrace.engine.selfcheck import CASES, case_scene

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import scipy.stats
 
-from raytrace.engine.cpu.compiler import kernel
-from raytrace.engine.cpu.packet import PACKET, scratch
-from raytrace.engine.cpu.random import dimension, philox, shift_lattice, uniform
+from raytrace.engine.cpu.support.compiler import kernel
+from raytrace.engine.cpu.support.packet import PACKET, scratch
+from raytrace.engine.cpu.support.random import dimension, philox, shift_lattice, uniform
 from raytrace.engine.plan.structs import LATTICE, PACKET_RAYS
 
 PURPOSES = len(LATTICE)

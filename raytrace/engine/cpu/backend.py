@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import Integers
 from raytrace.caching import imported_when_used, kept_on_disk
-from raytrace.engine.cpu.compiler import Record, Records, kernel
-from raytrace.engine.cpu.packet import HITS, PACKET, WAITING, WALKER, scratch
+from raytrace.engine.cpu.support.compiler import Record, Records, kernel
+from raytrace.engine.cpu.support.packet import HITS, PACKET, WAITING, WALKER, scratch
 from raytrace.engine.execution.batches import SLOW_GROWTH, Recorded, Span
 from raytrace.engine.execution.pool import Tick, on_threads
 from raytrace.engine.plan import structs as layout
@@ -25,7 +25,7 @@ _CACHEABLE_BYTES = 2**21
 _WORTH_A_THREAD = 15_000
 """With fewer rays, handing a batch to a thread takes longer than tracing it."""
 _stages = imported_when_used("raytrace.engine.cpu.trace")
-_walk = imported_when_used("raytrace.engine.cpu.walk")
+_walk = imported_when_used("raytrace.engine.cpu.receiver.walk")
 
 
 def usable_cores() -> int:
@@ -35,7 +35,7 @@ def usable_cores() -> int:
 
 def _cached_kernels() -> list[Callable[..., object]]:
     """numba's disk cache notices edits to this file only, but it does key on what a closure holds."""
-    sources = [*sorted(Path(__file__).parent.glob("*.py")), Path(layout.__file__)]
+    sources = [*sorted(Path(__file__).parent.rglob("*.py")), Path(layout.__file__)]
     digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).digest()
     version = int.from_bytes(digest[:7])
 

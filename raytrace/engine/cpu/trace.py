@@ -1,20 +1,20 @@
 """The journey of a packet of rays."""
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.aperture import cross_aperture, measure_flight
-from raytrace.engine.cpu.beam import leave_beam
-from raytrace.engine.cpu.compiler import Record, Records, i32, i64, inlined, stage
-from raytrace.engine.cpu.cylinder import land_on_cylinder, measure_flight_to_cylinder
-from raytrace.engine.cpu.elementary import real
-from raytrace.engine.cpu.journal import read_saved, write_crossings, write_transmitted
-from raytrace.engine.cpu.mirror import blur, dealt_facet, dim, leave_mirror
-from raytrace.engine.cpu.occlusion import block, shade
-from raytrace.engine.cpu.random import shift_lattice
-from raytrace.engine.cpu.receiver import meet_receiver
-from raytrace.engine.cpu.solid import hit_solid_window
-from raytrace.engine.cpu.stack import admit, choose_wavelengths, push, top_packet
-from raytrace.engine.cpu.tally import enter
-from raytrace.engine.cpu.thin import hit_thin_window, keep_directions
+from raytrace.engine.cpu.receiver.exposed import meet_receiver
+from raytrace.engine.cpu.sources.aperture import cross_aperture, measure_flight
+from raytrace.engine.cpu.sources.beam import leave_beam
+from raytrace.engine.cpu.sources.cylinder import land_on_cylinder, measure_flight_to_cylinder
+from raytrace.engine.cpu.sources.field import blur, dealt_facet, dim, leave_mirror
+from raytrace.engine.cpu.sources.occlusion import block, shade
+from raytrace.engine.cpu.support.compiler import Record, Records, i32, i64, inlined, stage
+from raytrace.engine.cpu.support.elementary import real
+from raytrace.engine.cpu.support.random import shift_lattice
+from raytrace.engine.cpu.support.ray_recorder import read_saved, write_crossings, write_transmitted
+from raytrace.engine.cpu.support.stacks import admit, choose_wavelengths, push, top_packet
+from raytrace.engine.cpu.support.tally import enter
+from raytrace.engine.cpu.window.solid import hit_solid_window
+from raytrace.engine.cpu.window.thin import hit_thin_window, keep_directions
 from raytrace.engine.plan.structs import PACKET_RAYS, Entry, Outline, Recording, Shape
 
 

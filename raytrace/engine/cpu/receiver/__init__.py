@@ -1,0 +1,1 @@
+"""The secondary, the cavity and the exposed receiver."""

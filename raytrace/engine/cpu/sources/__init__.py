@@ -1,0 +1,1 @@
+"""Where rays start, and their way to the aperture."""

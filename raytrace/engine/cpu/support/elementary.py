@@ -1,0 +1,84 @@
+"""Minimax polynomials for float32. A call into libm would stop a loop from being vectorised."""
+
+import math
+
+import numpy as np
+
+from raytrace.engine.cpu.support.compiler import f32, i32, inlined
+
+_SQRT_HALF_BITS = 0x3F3504F3
+
+
+@inlined
+def real(integer: int) -> float:
+    """Through int32: most processors have no vector conversion from the int64 that numba prefers."""
+    return f32(i32(integer))
+
+
+@inlined
+def whole(value: float) -> int:
+    """Rounded toward zero."""
+    return i32(value)
+
+
+@inlined
+def lesser(a: float, b: float) -> float:
+    """`b` if `a` is NaN, as CUDA's fminf gives."""
+    return a if a < b else b
+
+
+@inlined
+def greater(a: float, b: float) -> float:
+    return a if a > b else b
+
+
+@inlined
+def circle(turns: float) -> tuple[float, float]:
+    """Cosine and sine of an angle of 0 to 1 turns, to 1e-6."""
+    half = turns - 0.5
+    h = half * half
+    sine = half * (3.14159258 + h * (-5.16770688 + h * (2.55003137 + h * (-0.598045112 + h * 0.0772200033))))
+    cosine = 0.999999953 + h * (-4.93479286 + h * (4.05841189 + h * (-1.33187995 + h * 0.219696318)))
+    return sine * sine - cosine * cosine, -2.0 * sine * cosine
+
+
+@inlined
+def log(value: float) -> float:
+    """For a positive, normal number, to 5e-7 of the result."""
+    bits = np.float32(value).view(np.int32).item()
+    exponent = i32(bits - _SQRT_HALF_BITS) >> 23
+    m = f32(np.int32(bits - (exponent << 23)).view(np.float32).item()) - 1.0
+    tail = 0.199068691 + m * (-0.172432568 + m * (0.161806453 - m * 0.10082459))
+    series = -0.500003235 + m * (0.333347152 + m * (-0.249712252 + m * tail))
+    return m * (1.0 + m * series) + real(exponent) * 0.693147181
+
+
+@inlined
+def decay(depth: float) -> float:
+    """exp(-depth) for a depth of 0 or more, to 2e-7."""
+    halvings = lesser(depth * 1.44269504, 100.0)
+    count = whole(halvings + 0.5)
+    x = (real(count) - halvings) * 0.693147181
+    series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0))))))
+    return series * f32(np.int32((127 - count) << 23).view(np.float32).item())
+
+
+@inlined
+def turns_of(x: float, y: float) -> float:
+    """The angle of (x, y) from +x toward +y, from 0 to 1 turns, to 2e-7."""
+    across, up = abs(x), abs(y)
+    ratio = lesser(across, up) / greater(greater(across, up), 1e-30)
+    r = ratio * ratio
+    tail = -0.0210614633 + r * (0.0126723986 + r * (-0.00534818682 + r * 0.00108409979))
+    turns = ratio * (0.159154324 + r * (-0.0530262367 + r * (0.0315251036 + r * tail)))
+    turns = 0.25 - turns if up > across else turns
+    turns = 0.5 - turns if x < 0.0 else turns
+    return 1.0 - turns if y < 0.0 else turns
+
+
+@inlined
+def degrees_of(cosine: float) -> float:
+    """The angle with a cosine of 0 to 1, to 6e-5 degrees."""
+    c = cosine
+    series = 89.9999614 + c * (-12.2922486 + c * (5.0502245 + c * (-2.6256676 + c * (1.17325221 - c * 0.277421434))))
+    return math.sqrt(1.0 - c) * series
