@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from raytrace.geometry.cavity_geometry import hollow_of
 from raytrace.report.maps import draw_on
 from raytrace.report.pictures import blank
 from raytrace.results.result import Result, WindowTemperature
-from raytrace.scene.hollow import hollow_of
 
 _SMOOTH_LAYERS = 200
 

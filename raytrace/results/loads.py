@@ -8,11 +8,11 @@ import numpy as np
 from raytrace.arrays import Array
 from raytrace.errors import InputError, suggest
 from raytrace.files import require_apart
+from raytrace.geometry.cavity_geometry import hollow_of
+from raytrace.geometry.shell import shell_of
 from raytrace.results.inputs import inputs_of
 from raytrace.results.meshes import Cells, save_mesh, save_points
 from raytrace.results.result import Result
-from raytrace.scene.hollow import hollow_of
-from raytrace.scene.shell import shell_of
 
 _FEWEST_MEDIUM_LAYERS = 48
 

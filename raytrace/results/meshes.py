@@ -8,8 +8,8 @@ import numpy as np
 
 from raytrace.arrays import Array, Integers
 from raytrace.files import replacing
+from raytrace.geometry.shell import radial_moments
 from raytrace.results.spreadsheets import save_columns
-from raytrace.scene.shell import radial_moments
 
 _FEWEST_RINGS, _FEWEST_SECTORS = 30, 120
 """Bins are cut into flat pieces, so that the mesh is at least this fine."""

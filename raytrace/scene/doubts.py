@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from raytrace.scene.hollow import hollow_of
+from raytrace.geometry.cavity_geometry import hollow_of
 from raytrace.scene.loading import Scene, tables_of
 from raytrace.scene.settings import temperature_keys
 

@@ -5,11 +5,11 @@ from typing import Annotated, ClassVar, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from raytrace.errors import InputError
+from raytrace.geometry.cavity_geometry import hollow_of
 from raytrace.scene.beam import Beam
 from raytrace.scene.cavity import Cavity
 from raytrace.scene.field import Canting, HeliostatField
 from raytrace.scene.heat import Surroundings
-from raytrace.scene.hollow import hollow_of
 from raytrace.scene.maps import MOST_CELLS, Maps
 from raytrace.scene.receiver import Aperture, Receiver, Window, aperture_frame
 from raytrace.scene.secondary import Secondary, ideal_length_m, ring_edges

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg, splu
 
 from raytrace.arrays import Array
-from raytrace.scene.shell import Shell
+from raytrace.geometry.shell import Shell
 
 _FINE_RINGS = 1000
 

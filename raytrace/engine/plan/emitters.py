@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from raytrace.arrays import Array, Table
 from raytrace.engine.plan.bands import Samples
 from raytrace.engine.plan.structs import CHOICE, EMITTER, Part, Surface, fill
+from raytrace.geometry.cavity_geometry import Hollow
+from raytrace.geometry.dome import dome_of
 from raytrace.optics.planck import band_powers
 from raytrace.optics.spectra import within_bands
-from raytrace.scene.dome import dome_of
-from raytrace.scene.hollow import Hollow
 from raytrace.scene.loading import Scene, tables_of
 
 # Finest where quartz turns opaque, from 2 to 5 um.

@@ -6,8 +6,8 @@ import numpy as np
 
 from raytrace.arrays import Array
 from raytrace.engine.plan.structs import GRID, new
-from raytrace.scene.dome import Dome
-from raytrace.scene.hollow import Hollow
+from raytrace.geometry.cavity_geometry import Hollow
+from raytrace.geometry.dome import Dome
 from raytrace.scene.maps import ApertureMap
 from raytrace.scene.receiver import Aperture
 

@@ -33,6 +33,7 @@ from raytrace.engine.plan.structs import (
 from raytrace.engine.plan.transport import Walk, breaks_in, prepare_walk
 from raytrace.engine.tallies.ledgers import solar_entries, thermal_entries
 from raytrace.engine.tallies.tally_layout import Binned, TallySpace
+from raytrace.geometry.shell import shell_of
 from raytrace.heliostats.groups import groups_of
 from raytrace.heliostats.layout import Heliostats, heliostats_of
 from raytrace.optics.coatings import solar_absorptance
@@ -42,7 +43,6 @@ from raytrace.scene.loading import Scene, pane_of, saved_rays_of, sunlight_of, t
 from raytrace.scene.maps import ApertureMap
 from raytrace.scene.receiver import Aperture
 from raytrace.scene.settings import FEWEST_RAYS, entrance_of, glows
-from raytrace.scene.shell import shell_of
 
 _NO_RAYS = np.zeros(0, SAVED)
 _CLEAR_AIR = Pane(constant_material(1, 0), 1)

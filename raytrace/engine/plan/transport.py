@@ -27,11 +27,11 @@ from raytrace.engine.plan.structs import (
     new,
 )
 from raytrace.engine.tallies.tally_layout import TallySpace
+from raytrace.geometry.cavity_geometry import Hollow, hollow_of
+from raytrace.geometry.dome import dome_of
 from raytrace.optics import coatings
 from raytrace.optics.pane import Pane
 from raytrace.scene.coating import WallTable
-from raytrace.scene.dome import dome_of
-from raytrace.scene.hollow import Hollow, hollow_of
 from raytrace.scene.loading import Scene, pane_of, tables_of
 from raytrace.scene.maps import ApertureMap
 from raytrace.scene.secondary import ring_edges

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array
+from raytrace.geometry.shell import Shell, shell_of
 from raytrace.scene.cavity import Cavity
 from raytrace.scene.receiver import Window
-from raytrace.scene.shell import Shell, shell_of
 
 _FINE_LAYERS = 8000
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array
-from raytrace.scene.dome import Dome, dome_of
+from raytrace.geometry.dome import Dome, dome_of
 from raytrace.scene.receiver import Window
 
 _FINE_RINGS = 2000

@@ -1,0 +1,1 @@
+"""Domes, shells and profiles, from plain numbers."""
