@@ -7,8 +7,8 @@ from benchmarks.racing import print_table
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.driver import run
 from raytrace.engine.execution.batches import Span
+from raytrace.engine.plan.constants import PACKET_RAYS, Entry
 from raytrace.engine.plan.plan import make_plan
-from raytrace.engine.plan.structs import PACKET_RAYS, Entry
 from raytrace.engine.tallies.moments import Moments
 from raytrace.engine.tallies.sums import Sums
 

@@ -1,97 +1,106 @@
-// The journey of a ray.
+// The journey of a ray: from a source, and then event by event through the receiver.
 //
-// raytrace/engine/cuda/source.py puts the scene's switches (HAS_FIELD, ...) and the structs and constants of
-// layout.py in front of this. No double, no shared memory and no warp intrinsics: the tests run it on a host.
-#include "sources/aperture.cuh"
-#include "sources/beam.cuh"
-#include "sources/cylinder.cuh"
-#include "sources/field.cuh"
-#include "sources/occlusion.cuh"
+// engine/cuda/source.py puts the scene's switches (SOURCE, HAS_CAVITY, ...), and the constants and structs of
+// engine/plan/, in front of this. It has no double.
+#include "receiver/enclosure.cuh"
 #include "receiver/exposed.cuh"
+#include "sources/sunlight.cuh"
+#include "sources/thermal_emission.cuh"
+#include "support/stacks.cuh"
 #include "window/solid.cuh"
 #include "window/thin.cuh"
-#include "receiver/walk.cuh"
 
-constexpr unsigned WARP = 32;
+constexpr bool IS_FOLLOWED = HAS_WINDOW || HAS_CAVITY || HAS_SECONDARY;
+constexpr u64 INFRARED_SEEDS = u64(1) << 63;  // no seed has this bit
 
-// A ray starts on `facet`, or as `saved`, or else in the beam.
-__device__ inline void trace_ray(const Setup& setup, const Panel* facet, const Saved* saved, const Tables& tables,
-                                 const Random& random, u64 index, Journal journal, Tally& tally) {
-    constexpr bool is_cylinder = OUTLINE == Outline::CYLINDER;
-    tally.enter(Entry::AVAILABLE, IS_REPLAY ? saved->power : 1.0f);
-    Ray ray;
-    float distance = 0.0f;
-    if (HAS_FIELD) {
-        const Occluders occluders = {tables.panels, tables.occluders};
-        Vec3 to_sun;
-        ray = leave_mirror(*facet, setup.field, tables.sunshape, random, to_sun, tally);
-        if (is_shaded(ray, to_sun, *facet, occluders, tally)) return;
-        dim(ray, facet->reflectance, Entry::MIRROR, tally);
-        if (SPECULARITY_SHAPE != Shape::NONE) blur(ray, *facet, setup.field, random);
-        distance = is_cylinder ? measure_flight_to_cylinder(ray, setup.aperture) : measure_flight(ray);
-        if (is_blocked(ray, distance, *facet, occluders, tally)) return;
-        if (HAS_ATTENUATION) dim(ray, facet->air_transmittance, Entry::ATTENUATION, tally);
-    } else {
-        ray = IS_REPLAY ? Ray{saved->point, saved->direction, saved->power}
-                        : leave_beam(setup.beam, setup.aperture, random);
+// What every step of a launch may read.
+struct Job {
+    const Setup& setup;
+    const Batch& batch;
+    const Tables& tables;
+    const SavedRay* saved;
+    RayRecorder recorder;
+    u64* sums;
+};
+
+// Take rays through their next event, for as long as any stack has `fewest` of them.
+template <bool INFRARED>
+__device__ void transport(unsigned fewest, Stacks& stacks, const Job& job, Tally<INFRARED>& tally) {
+    const Setup& setup = job.setup;
+    const Light& light = INFRARED ? setup.infrared : setup.sunlight;
+    for (int region; (region = stacks.fullest(fewest)) != FREE;) {
+        const int slot = stacks.pop(region);
+        Ray ray;
+        if (slot >= 0) {
+            ray = stacks.load(slot);
+            if (!HAS_WINDOW || ((HAS_CAVITY || HAS_SECONDARY) && region != Region::WINDOW)) {
+                const bool in_cavity = !HAS_SECONDARY || (HAS_CAVITY && region == Region::CAVITY);
+                cross_enclosure(ray, in_cavity, setup, light, job.tables, job.recorder, tally);
+            } else if (WINDOW_MODEL == WindowModel::THIN) {
+                meet_thin_window(ray, setup.window, light, job.tables, job.recorder, tally);
+            } else {
+                meet_solid_window(ray, setup.window, light, job.tables, job.recorder, tally);
+            }
+        }
+        stacks.push(slot, ray);
     }
-    if (!(is_cylinder ? land_on_cylinder(ray, distance, setup.aperture_grid, tally)
-                      : cross_aperture(ray, distance, setup.aperture, setup.aperture_grid, tally)))
-        return;
-    if (HAS_RECEIVER) return meet_receiver(ray, setup.aperture, setup.receiver, tables.shares, tally);
-    if (!HAS_WINDOW && !IS_WALKED && RECORDING == Recording::NOWHERE) return;
-
-    const Slot colour = IS_REPLAY ? Slot{saved->band, 1.0f} : choose_wavelength(tables.slots, random);
-    if (IS_WALKED)
-        walk_sunlight(ray, colour, setup, tables, random, index, journal, tally);
-    else if (RECORDING == Recording::APERTURE)
-        journal.write(ray.point, ray.direction, ray.power * colour.weight, colour.band);
-    else if (IS_SOLID)
-        cross_solid_window(ray, colour, setup.window, tables.glass, random, journal, tally);
-    else
-        cross_thin_window(ray, colour, setup.window, tables.shares, random, journal, tally);
 }
 
-// A warp takes a run of whole packets, so its threads share a facet, its occluders and one call of Philox.
-// Six blocks on a multiprocessor leave a thread 80 registers, four leave it 128, and three 168.
-extern "C" __launch_bounds__(BLOCK_THREADS, IS_WALKED ? 3 : IS_SOLID ? 4 : 6) __global__ void trace_rays(
-    const Setup setup, const Batch batch, const Panel* __restrict__ panels, const int* __restrict__ occluders,
-    const float* __restrict__ sunshape, const Slot* __restrict__ slots, const Shares* __restrict__ shares,
-    const Glass* __restrict__ glass, const Edge* __restrict__ edges, const Matter* __restrict__ matter,
-    const Film* __restrict__ films, const Emitter* __restrict__ emitters, const Choice* __restrict__ choices,
-    const Saved* __restrict__ saved, Saved* journal, u64* journal_count, u64* replicas, int replica_count,
-    int tally_size) {
-    const Tables tables = {panels, occluders, sunshape, slots, shares, glass, edges, matter, films, emitters, choices};
-    const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
-    const unsigned warp = thread / WARP, warps = gridDim.x * blockDim.x / WARP;
-    const u64 first_packet = batch.first_ray / PACKET_RAYS;
-    const unsigned packets = unsigned((batch.end_ray + PACKET_RAYS - 1) / PACKET_RAYS - first_packet);
-    const unsigned run = (packets + warps - 1) / warps;
+__device__ inline Ray enter_receiver(const Job& job, const Panel* facet, u64 index, const Random& random,
+                                     FieldLedger& ledger, Tally<false>& tally) {
+    Ray ray = start_sunlight(job.setup, facet, job.saved + unsigned(index), job.tables, random, ledger, tally);
+    if (HAS_EXPOSED_RECEIVER) meet_exposed_receiver(ray, job.setup, job.tables.shares, tally);
+    if (IS_FOLLOWED || RECORDING != Recording::NOWHERE) admit(ray, job.setup, job.tables.slots, random);
+    if (RECORDING == Recording::APERTURE && !HAS_SECONDARY)
+        job.recorder.record(ray.point, ray.direction, quanta(ray.power), ray.band);
+    return ray;
+}
 
-    for (unsigned taken = warp * run; taken < min((warp + 1) * run, packets); ++taken) {
-        const u64 packet = first_packet + taken;
-        const Panel* facet = HAS_FIELD ? panels + dealt_facet(batch, packet, setup.field.facet_count) : nullptr;
-        Random random(setup.seed, packet);
-        Tally tally(replicas + warp % replica_count * tally_size);
+// A warp takes a run of whole packets, so its new rays share a facet, its occluders and one call of Philox.
+template <bool INFRARED>
+__device__ void trace_packets(u64 first, u64 end, const Job& job, SharedRays& shared) {
+    const Setup& setup = job.setup;
+    constexpr bool from_field = !INFRARED && SOURCE == SourceKind::FIELD;
+    Tally<INFRARED> tally = {job.sums, INFRARED ? setup.infrared.tallies : setup.sunlight.tallies};
+    Stacks stacks(shared);
+    for (u64 packet = first; packet < end; ++packet) {
+        const Panel* facet =
+            from_field ? job.tables.panels + dealt_facet(job.batch, packet, setup.source.field.facet_count) : nullptr;
+        Random random(setup.seed | (INFRARED ? INFRARED_SEEDS : 0), packet);
+        FieldLedger ledger;
 #pragma unroll 1
-        for (random.ray = thread % WARP; random.ray < PACKET_RAYS; random.ray += WARP) {
+        for (random.ray = own_lane(); random.ray < PACKET_RAYS; random.ray += WARP) {
             const u64 index = packet * PACKET_RAYS + random.ray;
-            if (index >= batch.first_ray && index < batch.end_ray)
-                trace_ray(setup, facet, IS_REPLAY ? saved + unsigned(index) : nullptr, tables, random, index,
-                          {journal, journal_count, batch.room}, tally);
+            Ray ray = {};
+            if (index >= job.batch.first_ray && index < job.batch.end_ray) {
+                if constexpr (INFRARED) ray = emit(setup, job.tables, random, tally);
+                else ray = enter_receiver(job, facet, index, random, ledger, tally);
+            }
+            if (!IS_FOLLOWED) continue;
+            seed_events(ray, random);
+            stacks.push(stacks.pop(FREE), ray);
+            const bool is_last = packet + 1 == end && random.ray + WARP >= PACKET_RAYS;
+            transport(is_last ? 1 : WARP, stacks, job, tally);
         }
-        tally.flush(HAS_FIELD ? facet->ledger_start : 0);
-        if (!GLOWS) continue;
-
-        Random glow(setup.infrared.key, packet);
-        Tally heat(tally.sums + setup.infrared.start);
-#pragma unroll 1
-        for (glow.ray = thread % WARP; glow.ray < PACKET_RAYS; glow.ray += WARP) {
-            const u64 index = packet * PACKET_RAYS + glow.ray;
-            if (index >= batch.first_ray && index < batch.end_ray) walk_infrared(setup, tables, glow, index, heat);
-        }
-        heat.flush(0);
+        if (!INFRARED) ledger.flush(job.sums + (from_field ? facet->ledger_start : 0));
     }
+    tally.flush();
+}
+
+extern "C" __launch_bounds__(BLOCK_THREADS, RESIDENT_BLOCKS) __global__ void trace_rays(
+    const Setup setup, const Batch batch, TABLE_PARAMETERS, const SavedRay* __restrict__ saved, SavedRay* recorded,
+    u64* recorded_count, u64* replicas, int replica_count, int tally_size) {
+    __shared__ SharedRays shared[BLOCK_THREADS / WARP];
+    const unsigned warp = (blockIdx.x * blockDim.x + threadIdx.x) / WARP, warps = gridDim.x * blockDim.x / WARP;
+    const Tables tables = {TABLE_ARGUMENTS};
+    const Job job = {setup, batch, tables, saved, {recorded, recorded_count, batch.room},
+                     replicas + warp % replica_count * tally_size};
+    const u64 first_packet = batch.first_ray / PACKET_RAYS;
+    const u64 packets = (batch.end_ray + PACKET_RAYS - 1) / PACKET_RAYS - first_packet;
+    const u64 first = first_packet + packets * warp / warps, end = first_packet + packets * (warp + 1) / warps;
+    if (first == end) return;
+    trace_packets<false>(first, end, job, shared[threadIdx.x / WARP]);
+    if constexpr (EMITS) trace_packets<true>(first, end, job, shared[threadIdx.x / WARP]);
 }
 
 // Sum the replicas into one tally, and clear them for the next batch.

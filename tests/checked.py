@@ -2,6 +2,7 @@
 
 import pickle
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,8 @@ from tests.helpers import all_numbers, assert_ledgers_close, beam_scene, cavity_
 
 for sample in (beam_scene({}), cavity_scene({"shape": "sphere", "radius_m": 2, "wall": {"absorptance": 1}})):
     plan = make_plan(sample)
-    plan.setup["aperture_grid"]["start"] = plan.tally_size - 1
+    sunlight = plan.setup.sunlight._replace(tallies=plan.setup.sunlight.tallies._replace(entrance=plan.tally_size - 1))
+    plan = replace(plan, setup=plan.setup._replace(sunlight=sunlight))
     with pytest.raises(IndexError):  # Or nothing below would prove anything.
         CpuBackend(plan).trace(0, 256)
 

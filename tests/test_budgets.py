@@ -9,8 +9,8 @@ import pytest
 import raytrace
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.execution.batches import LARGEST_BATCH, Position, Span, cut
+from raytrace.engine.plan.constants import PACKET_RAYS, QUANTA_PER_RAY, Entry
 from raytrace.engine.plan.plan import make_plan
-from raytrace.engine.plan.structs import PACKET_RAYS, QUANTA_PER_RAY, Entry
 from raytrace.engine.selfcheck import CASES, case_scene
 from raytrace.engine.tallies.moments import Moments
 from raytrace.engine.tallies.sums import Sums

@@ -50,9 +50,12 @@ plans = pickle.load(sys.stdin.buffer)
 tallies = [backend.CpuBackend(plan).trace(77, 100_003) for plan in plans]
 pickle.dump((tallies, *backend.trace_kernel.inspect_asm().values()), sys.stdout.buffer)
 """
-ARITHMETIC_STAGES = "leave_mirror draw_deviations shade block leave_beam cross_aperture _map"
-ARITHMETIC_STAGES += " _reach_surface _reflect _find_bins _divide blur dim measure_flight_to_cylinder"
-ARITHMETIC_STAGES += " land_on_cylinder next_legs _absorb _face_surface _split"
+ARITHMETIC_STAGES = """
+    _leave_mirror draw_deviations shade block _blur _attenuate start_in_beam _cross_plane _find_bins
+    measure_flight_to_cylinder land_on_cylinder _find_bins_and_angles _place _aim _weigh
+    _reach_dome _face_dome _divide _absorb _face_surface apply_coatings turn
+    _try_group _pick_candidates _face_boundary collide _interact deposit_in_enclosure leave_secondary
+"""
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")

@@ -1,6 +1,7 @@
 """The CUDA kernels: as NVRTC builds them, and beside the CPU on the emulated card or, with `-m gpu`, a real one."""
 
 import os
+import re
 
 import numpy as np
 import pytest
@@ -14,13 +15,13 @@ from raytrace.engine.cuda.backend import CudaBackend
 from raytrace.engine.cuda.source import kernel_source
 from raytrace.engine.execution.agreement import allowed_in_map, compare
 from raytrace.engine.execution.batches import deal
-from raytrace.engine.plan import structs as layout
+from raytrace.engine.plan.constants import QUANTA_PER_RAY
 from raytrace.engine.plan.plan import make_plan
 from raytrace.engine.selfcheck import CASES, case_scene
 from tests.helpers import lacking
 
 ARCHITECTURES = [60, 61, 70, 75, 80, 86, 89, 90, 100, 120]
-A_THOUSANDTH = layout.QUANTA_PER_RAY // 1000
+A_THOUSANDTH = QUANTA_PER_RAY // 1000
 GROUP = 10
 FIRST_CASE = next(iter(CASES))
 
@@ -34,24 +35,22 @@ def test_nvrtc_compiles_it_with_no_spills_and_no_doubles(case, architecture):
     report = compile_report(kernel_source(make_plan(case_scene(case))), architecture)
     assert report.spilled_bytes == report.stack_bytes == 0
     assert ".f64" not in report.ptx
-    assert 0 < report.registers <= (168 if case.startswith("walk") else 128 if "solid" in case else 80)
+    assert 0 < report.registers <= (168 if "CPC" in case else 128 if re.search("solid|cavity|secondary", case) else 96)
 
 
-@pytest.mark.parametrize("case", ["field, ellipsoid", "walk: cone, open cylinder"])
+@pytest.mark.parametrize("case", ["field, ellipsoid", "secondary cone, open cylinder"])
 def test_a_scene_pays_nothing_for_a_part_that_it_lacks(case):
-    """Without a walk the CPU has another kernel. On a GPU, what is compiled out leaves no instruction behind."""
+    """What is compiled out leaves no instruction behind."""
     if not nvrtc_is_installed():
         lacking("NVRTC is not installed")
     source = kernel_source(make_plan(case_scene(case)))
-    gutted = source.replace("emit(walker, random);" if "walk" in case else "walk(walker, ray_index", "// ")
+    gutted = source.replace("cross_enclosure(ray, in" if "field" in case else "meet_thin_window(ray, setup", "// ")
     assert gutted != source and compile_report(gutted, 89).code_bytes == compile_report(source, 89).code_bytes
 
 
 def deal_by_packet(seed, first_ray, rays):
     """So that a ray starts on the same facet whatever batch it is traced in."""
-    batch = deal(seed, first_ray, rays)
-    batch["deal_start"], batch["deal_step"] = 0, 0x9E3779B97F4A7C15
-    return batch
+    return deal(seed, first_ray, rays)._replace(deal_start=0, deal_step=0x9E3779B97F4A7C15)
 
 
 def steps_apart(binned, difference):
@@ -135,13 +134,10 @@ def test_healthy_card_passes_its_check_whatever_the_bins(gpu, example, keys):
 
 
 DEFECTS = {
-    "a mirror 0.1% too dark": ("facet->reflectance,", "0.999f * facet->reflectance,"),
+    "a mirror 0.1% too dark": ("facet.reflectance,", "0.999f * facet.reflectance,"),
     "a map turned by 0.1 degrees": ("atan2f(y, x) *", "(atan2f(y, x) + 0.00175f) *"),
-    "glass that absorbs a fifth too much": ("power * shares.absorbed, bin", "1.2f * power * shares.absorbed, bin"),
-    "a 32-bit ray index": (
-        "const u64 packet = first_packet + taken",
-        "const u64 packet = first_packet + taken; if (packet >> 24) continue",
-    ),
+    "glass that absorbs a fifth too much": ("ray.share * shares.absorbed", "ray.share * shares.absorbed * 1.2f"),
+    "a 32-bit ray index": ("index = packet * PACKET_RAYS", "index = unsigned(packet * PACKET_RAYS)"),
 }
 
 

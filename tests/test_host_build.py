@@ -9,10 +9,10 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from raytrace.engine.cpu.backend import CpuBackend
-from raytrace.engine.cuda.source import kernel_source
+from raytrace.engine.cuda.source import kernel_source, structs_of_kernels
 from raytrace.engine.execution.agreement import agreement_of
-from raytrace.engine.plan import structs as layout
 from raytrace.engine.plan.plan import make_plan
+from raytrace.engine.plan.records import dtype_of
 from raytrace.engine.selfcheck import CASES, case_scene
 from tests.helpers import lacking
 from tests.host.build import compiler_errors, trace_sanitized
@@ -40,9 +40,9 @@ def traced():
 
 def test_structs_have_numpys_offsets():
     checks = "".join(
-        f"static_assert(offsetof({name}, {field}) == {struct.fields[field][1]});\n"
-        for name, struct in layout.STRUCTS.items()
-        for field in struct.names
+        f"static_assert(offsetof({struct.__name__}, {field}) == {dtype_of(struct).fields[field][1]});\n"
+        for struct in structs_of_kernels()
+        for field in struct._fields
     )
     assert compiler_errors(kernel_source(make_plan(case_scene(next(iter(CASES))))) + checks) == ""
 

@@ -7,17 +7,17 @@ import pytest
 import scipy.stats
 
 from raytrace.engine.cpu.support.compiler import kernel
-from raytrace.engine.cpu.support.packet import PACKET, scratch
+from raytrace.engine.cpu.support.memory import new_memory
 from raytrace.engine.cpu.support.random import dimension, philox, shift_lattice, uniform
-from raytrace.engine.plan.structs import LATTICE, PACKET_RAYS
+from raytrace.engine.plan.constants import EVENT_ROUNDS, LATTICE, PACKET_RAYS
 
 PURPOSES = len(LATTICE)
 UNLIKELY = 1e-4
 
 
 @kernel
-def call_philox(counter, block, key):
-    return philox(counter, block, key)
+def call_philox(counter, block, key, rounds=10):
+    return philox(counter, block, key, rounds)
 
 
 @kernel
@@ -32,7 +32,7 @@ def _draw(packet, seed, first_packet, out):
 def draw(seed=1, first_packet=0, packets=8000):
     """Indexed [packet, ray, purpose]."""
     out = np.empty((packets, PACKET_RAYS, PURPOSES), np.float32)
-    _draw(scratch(PACKET), np.uint64(seed), first_packet, out)
+    _draw(new_memory().packet, np.uint64(seed), first_packet, out)
     return out
 
 
@@ -92,3 +92,8 @@ def test_neighbouring_rays_are_spread_more_evenly_than_chance_in_every_pair_of_p
     for a, b in itertools.combinations(range(PURPOSES), 2):
         in_a_corner = np.sum((numbers[..., a] < 0.3) & (numbers[..., b] < 0.4), axis=1)
         assert in_a_corner.var() < 0.5 * PACKET_RAYS * 0.12 * 0.88
+
+
+def test_events_philox_gives_its_authors_known_answer_for_seven_rounds():
+    words = call_philox(*np.zeros(3, np.uint64), EVENT_ROUNDS)
+    assert tuple(words) == (0x5F6FB709, 0x0D893F64, 0x4F121F81, 0x4F730A48)

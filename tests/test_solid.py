@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import quad
 
 import raytrace
-from raytrace.geometry.shell import shell_of
 from raytrace.optics.slab import slab
+from raytrace.scene.shapes import shell_of
 from tests.helpers import assert_agrees, beam_scene, on_cpu, window
 from tests.jones import solid_cap
 

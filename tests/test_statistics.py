@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,8 +10,8 @@ import pytest
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.driver import run
 from raytrace.engine.execution.batches import LARGEST_BATCH, cut
+from raytrace.engine.plan.constants import PACKET_RAYS, QUANTA_PER_RAY, Entry
 from raytrace.engine.plan.plan import make_plan
-from raytrace.engine.plan.structs import PACKET_RAYS, QUANTA_PER_RAY, Entry
 from raytrace.engine.selfcheck import CASES, case_scene
 from raytrace.engine.tallies.sums import Sums
 from tests.helpers import (
@@ -51,7 +52,7 @@ def over_seeds(scene, seeds):
     plan = make_plan(scene)
     runs = []
     for seed in range(seeds):
-        plan.setup["seed"] = seed
+        plan = replace(plan, setup=plan.setup._replace(seed=seed))
         runs.append(run(plan, CpuBackend(plan), scene.run.rays, Sums(plan)).moments)
     return plan, np.array([each.mean for each in runs]), np.array([each.stderr for each in runs])
 

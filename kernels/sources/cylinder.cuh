@@ -1,8 +1,6 @@
 // An external receiver: a cylinder about the y axis. Its end caps are not receiver.
 #pragma once
-#include "sources/occlusion.cuh"
 #include "support/tally.cuh"
-#include "support/vector.cuh"
 
 // How far the ray has to go to meet the side from without: FAR if it never will.
 __device__ inline float measure_flight_to_cylinder(const Ray& ray, const Aperture& cylinder) {
@@ -17,16 +15,4 @@ __device__ inline float measure_flight_to_cylinder(const Ray& ray, const Apertur
 
 __device__ inline int unrolled_bin(Vec3 hit, const Grid& grid) {
     return polar_bin(hit.y * grid.rows_per_m + 0.5f * float(grid.rows), -hit.z, hit.x, grid);
-}
-
-// Bring the ray to the side and map it, unless it is spilled.
-__device__ inline bool land_on_cylinder(Ray& ray, float distance, const Grid& grid, Tally& tally) {
-    if (distance >= FAR) {
-        tally.enter(Entry::SPILLAGE, ray.power);
-        return false;
-    }
-    ray.point = ray.point + distance * ray.direction;
-    tally.enter(Entry::APERTURE, ray.power);
-    tally.deposit(grid.start + unrolled_bin(ray.point, grid), ray.power);
-    return true;
 }

@@ -1,8 +1,8 @@
-// A ray's start on a facet.
+// A ray's start on a facet of a heliostat field, and its flight from there.
 #pragma once
+#include "sources/aperture.cuh"
+#include "sources/occlusion.cuh"
 #include "support/random.cuh"
-#include "support/tally.cuh"
-#include "support/vector.cuh"
 
 __device__ inline unsigned dealt_facet(const Batch& batch, u64 packet, unsigned facet_count) {
     const u64 phase = batch.deal_start + packet * batch.deal_step;
@@ -19,7 +19,7 @@ __device__ inline Vec3 rough_normal(Vec2 lean, Vec2 error) {
 
 // Reflect sunlight from a point drawn evenly over the facet. `to_sun` is where that light came from.
 __device__ inline Ray leave_mirror(const Panel& facet, const Field& field, const float* __restrict__ sunshape,
-                                   const Random& random, Vec3& to_sun, Tally& tally) {
+                                   const Random& random, Vec3& to_sun, FieldLedger& ledger) {
     const float x = facet.half_width * (2.0f * random.uniform(Purpose::PLACE) - 1.0f);
     const float y = facet.half_height * (2.0f * random.uniform(Purpose::PLACE + 1) - 1.0f);
     const Vec2 lean = {-facet.curvature * x, -facet.curvature * y};
@@ -31,7 +31,7 @@ __device__ inline Ray leave_mirror(const Panel& facet, const Field& field, const
 
     // The smooth normal's length is the true area under a unit of the facet's outline.
     const float caught = fmaxf(dot(to_sun, out_of(facet.frame, {lean.x, lean.y, 1.0f})) * (1.0f + dip), 0.0f);
-    tally.enter(Entry::COSINE, 1.0f - caught);
+    ledger.enter(Entry::COSINE, 1.0f - caught);
 
     const Vec2 slope = draw_deviation<SLOPE_SHAPE>(field.slope_error, random, Purpose::SLOPE);
     const Vec2 pointing = draw_deviation<TRACKING_SHAPE>(field.tracking_error, random, Purpose::TRACKING);
@@ -48,7 +48,22 @@ __device__ inline void blur(Ray& ray, const Panel& facet, const Field& field, co
 }
 
 // Leave the ray that share of its power, and enter the rest.
-__device__ inline void dim(Ray& ray, float share, int entry, Tally& tally) {
-    tally.enter(entry, ray.power * (1.0f - share));
+__device__ inline void attenuate(Ray& ray, float share, int entry, FieldLedger& ledger) {
+    ledger.enter(entry, ray.power * (1.0f - share));
     ray.power *= share;
+}
+
+// Returns how far the ray has to fly to the aperture. One that is stopped on the way is left with no power.
+__device__ inline float start_on_field(Ray& ray, const Setup& setup, const Panel& facet, const Tables& tables,
+                                       const Random& random, FieldLedger& ledger) {
+    const Occluders occluders = {tables.panels, tables.occluders};
+    Vec3 to_sun;
+    ray = leave_mirror(facet, setup.source.field, tables.sunshape, random, to_sun, ledger);
+    if (is_shaded(ray, to_sun, facet, occluders, ledger)) ray.power = 0.0f;
+    attenuate(ray, facet.reflectance, Entry::MIRROR, ledger);
+    if (SPECULARITY_SHAPE != Shape::NONE) blur(ray, facet, setup.source.field, random);
+    const float distance = measure_flight(ray, setup.aperture);
+    if (is_blocked(ray, distance, facet, occluders, ledger)) ray.power = 0.0f;
+    if (HAS_ATTENUATION) attenuate(ray, facet.air_transmittance, Entry::ATTENUATION, ledger);
+    return distance;
 }

@@ -3,8 +3,6 @@
 #include "support/tally.cuh"
 #include "support/vector.cuh"
 
-constexpr float FAR = 1e9f;  // metres: further than anything
-
 __device__ inline bool meets(const Panel& panel, Vec3 point, Vec3 direction, float reach) {
     const Vec3 start = point - (panel.center + panel.rim_height * panel.frame.z);
     const float distance = -dot(start, panel.frame.z) / dot(direction, panel.frame.z);
@@ -25,16 +23,17 @@ struct Occluders {
     }
 };
 
-__device__ inline bool is_shaded(const Ray& ray, Vec3 to_sun, const Panel& facet, Occluders occluders, Tally& tally) {
+__device__ inline bool is_shaded(const Ray& ray, Vec3 to_sun, const Panel& facet, Occluders occluders,
+                                 FieldLedger& ledger) {
     if (!occluders.any(facet.first_shader, facet.first_blocker, ray.point, to_sun, FAR)) return false;
-    tally.enter(Entry::SHADING, ray.power);
+    ledger.enter(Entry::SHADING, ray.power);
     return true;
 }
 
 // Whether the ray meets a panel before it has flown `distance`.
 __device__ inline bool is_blocked(const Ray& ray, float distance, const Panel& facet, Occluders occluders,
-                                  Tally& tally) {
+                                  FieldLedger& ledger) {
     if (!occluders.any(facet.first_blocker, facet.end, ray.point, ray.direction, distance)) return false;
-    tally.enter(Entry::BLOCKING, ray.power);
+    ledger.enter(Entry::BLOCKING, ray.power);
     return true;
 }

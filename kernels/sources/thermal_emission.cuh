@@ -1,69 +1,84 @@
-// An infrared ray's start, on the wall, in the medium, on the window or in the aperture.
+// An infrared ray's start: on a wall, on the window, in the medium or in the aperture. Each is a ring of one form.
 #pragma once
-
 #include "receiver/enclosure.cuh"
-#include "window/coating.cuh"
+#include "window/solid.cuh"
 
-__device__ inline Choice choose_emitter(const Choice* __restrict__ choices, int count, unsigned word) {
-    int low = 0, high = count - 1;
-    while (low < high) {
-        const int middle = (low + high) / 2;
-        if (word <= choices[middle].upto) high = middle;
-        else low = middle + 1;
-    }
-    return choices[low];
+// By halving.
+__device__ inline int choose(const unsigned* __restrict__ thresholds, int choices, unsigned word) {
+    int row = 0;
+    for (int step = choices >> 1; step; step >>= 1) row += thresholds[row + step - 1] < word ? step : 0;
+    return row;
 }
 
-__device__ inline Vec3 revolved(float radius, float z, float turns) {
-    const Vec2 place = on_circle(radius, turns);
-    return {place.x, place.y, z};
+// By Kirchhoff's law, a solid window emits along a line what it would absorb of a probe that came back along it.
+__device__ inline float probe_solid_window(const Ray& ray, const Setup& setup, const Tables& tables,
+                                           const Random& random) {
+    Ray probe = {ray.point, -1.0f * ray.direction, 1.0f, 1.0f};
+    probe.u_roulette = random.uniform(EmissionPurpose::PROBE_ROULETTE), probe.band = ray.band;
+    probe.place = ray.place == Place::UNDER_DOME ? Place::BEFORE_WINDOW : Place::BEHIND_WINDOW;
+    float absorbed = 0.0f;
+    while (probe.place != Place::GONE) {
+        const SolidHit hit = pass_solid_window<true>(probe, setup.window, setup.infrared, tables);
+        absorbed += float(hit.absorbed + hit.coating_absorbed + hit.sealed);
+    }
+    return absorbed * (1.0f / float(QUANTA_PER_RAY));
 }
 
-__device__ inline void emit(Walker<true>& walker, const Random& random) {
-    const Cavity& cavity = walker.light.cavity;
-    const Dome& dome = walker.setup.window.dome;
-    const Choice choice = choose_emitter(walker.tables.choices, walker.setup.choices, random.bits(Purpose::WAVELENGTH));
-    const Emitter emitter = walker.tables.emitters[choice.emitter];
-    const float along = emitter.first + random.uniform(Purpose::PLACE) * (emitter.last - emitter.first);
-    const float turns = random.uniform(Purpose::PLACE + 1);
-    const float lean = random.uniform(Purpose::SUN), turn = random.uniform(Purpose::SUN + 1), cosine = sqrtf(lean);
-    Ray& ray = walker.ray;
-    Tally& tally = walker.tally;
-    walker.band = choice.band;
+// At an even step along the ring's section, with a power in proportion to the area or the volume there.
+// Returns the normal, or for the medium the axis.
+__device__ inline Vec3 place_on(Ray& ray, const Emitter& emitter, float clearance, const Random& random) {
+    const float u = random.uniform(EmissionPurpose::PLACE), width = evaluate(emitter.width, u);
+    const float squared = evaluate(emitter.inner, u) + random.uniform(EmissionPurpose::RADIUS) * width;
+    const Vec2 across = on_circle(sqrtf(fmaxf(squared, 0.0f)), random.uniform(EmissionPurpose::PLACE + 1));
+    const float widening = 0.5f * emitter.inner.linear + u * emitter.inner.square;
+    const Vec3 area = {across.x * emitter.z_step, across.y * emitter.z_step, -widening};
+    const float density = sqrtf(fmaxf(dot(area, area), 1e-36f));
+    const bool in_medium = emitter.side == 0.0f, on_wall = emitter.source_entry == Entry::WALL_EMITTED;
+    const Vec3 normal = in_medium ? Vec3{0.0f, 0.0f, 1.0f} : (emitter.side / density) * area;
+    ray.point = Vec3{across.x, across.y, emitter.z_first + u * emitter.z_step} + (on_wall ? clearance : 0.0f) * normal;
+    ray.power *= (in_medium ? fmaxf(width, 0.0f) : density) * emitter.per_most;
+    return normal;
+}
 
-    if (emitter.part == Part::MOUTH) {
-        ray = {revolved(sqrtf(along), 0.0f, turns), about({0.0f, 0.0f, 1.0f}, cosine, turn), choice.weight};
-        walker.reach = Reach::OUTSIDE;
-        walker.enter();
-        tally.enter(Entry::SURROUNDINGS_EMITTED, ray.power);
-    } else if (emitter.part == Part::MEDIUM) {
-        const Vec3 point = revolved(emitter.size * sqrtf(random.uniform(Purpose::DEPTH)), along, turns);
-        const float across = across_medium(point, cavity, dome);
-        ray = {point, about({0.0f, 0.0f, 1.0f}, 2.0f * lean - 1.0f, turn), across >= 0.0f && across <= 1.0f ? choice.weight : 0.0f};
-        tally.enter(Entry::PARTICLE_EMITTED, ray.power);
-        tally.deposit(medium_cell(point, across, cavity), -ray.power);
-    } else if (emitter.part >= Part::WINDOW_FRONT) {
-        const int backward = emitter.part == Part::WINDOW_BACK;
-        const float apex = dome.axial * dome.depth + dome.linear, fall = dome.radial * along;
-        const Vec3 point = revolved(sqrtf(along * (2.0f * apex - dome.axial * fall)), fmaxf(dome.depth - fall, 0.0f), turns);
-        const Vec3 outward = gradient(dome, point);
-        const float emittance = walker.shares_on(Surface::WINDOW_FRONT + backward, cosine).absorbed;
-        ray = {point, about((backward ? 1.0f : -1.0f) * unit(outward), cosine, turn),
-               choice.weight * emittance * sqrtf(dot(outward, outward)) / emitter.size};
-        walker.reach = Reach::WINDOW;
-        if (backward) pass_window(walker, 0);
-        else walker.place = Place::AIR;
-        tally.enter(Entry::WINDOW_EMITTED, ray.power);
-    } else {
-        const float drop = cavity.is_sphere ? along / (2.0f * cavity.radius) : 0.0f;
-        const Vec3 point = emitter.part == Part::SIDE    ? revolved(cavity.radius, along, turns)
-                           : emitter.part == Part::FRONT ? revolved(sqrtf(along), cavity.mouth_z, turns)
-                               : revolved(sqrtf(fmaxf(along - drop * drop, 0.0f)), cavity.end_z - drop, turns);
-        ray = {point, about(-1.0f * wall_normal(point, emitter.part, cavity), cosine, turn),
-               choice.weight * walker.shares_on(Surface::WALL, cosine).absorbed};
-        tally.enter(Entry::WALL_EMITTED, ray.power);
-        tally.deposit(wall_bin(point, emitter.part, cavity), -ray.power);
+// The maps of the wall and the medium are net, so emission is a negative deposit.
+__device__ inline void score_emission(const Ray& ray, const Emitter& emitter, const Setup& setup, const Tables& tables,
+                                      Tally<true>& tally) {
+    const int amount = quanta(ray.power), source = emitter.source_entry;
+    const bool in_medium = source == Entry::PARTICLE_EMITTED, on_wall = source == Entry::WALL_EMITTED;
+    tally.enter(Entry::EMITTED, amount);
+    tally.enter(Entry::WINDOW_EMITTED, source == Entry::WINDOW_EMITTED ? amount : 0);
+    tally.enter(Entry::SURROUNDINGS_EMITTED, source == Entry::SURROUNDINGS_EMITTED ? amount : 0);
+    tally.enter_escaped(ray.exit_entry, ray.place == Place::OUTSIDE ? amount : 0);
+    if (!HAS_CAVITY) return;
+    tally.enter(Entry::WALL_EMITTED, on_wall ? amount : 0);
+    tally.enter(Entry::PARTICLE_EMITTED, in_medium ? amount : 0);
+    const float ring = ring_on(tables.faces[emitter.surface], ray.point);
+    deposit_in_enclosure(ray.point, ring, in_medium, on_wall || in_medium ? -amount : 0, setup.cavity,
+                         tally.starts.wall, tally);
+}
+
+__device__ inline Ray emit(const Setup& setup, const Tables& tables, const Random& random, Tally<true>& tally) {
+    const Choice choice =
+        tables.choices[choose(tables.thresholds, setup.choices, random.bits(EmissionPurpose::EMITTER))];
+    const Emitter emitter = tables.emitters[choice.emitter];
+    Ray ray = {};
+    ray.power = choice.weight, ray.band = choice.band, ray.place = emitter.place, ray.exit_entry = emitter.exit_entry;
+    const Vec3 normal = place_on(ray, emitter, setup.cavity.clearance, random);
+
+    // By Lambert's law from a surface, and evenly from the medium.
+    const float u = random.uniform(EmissionPurpose::DIRECTION),
+                cosine = emitter.side == 0.0f ? 2.0f * u - 1.0f : sqrtf(u);
+    ray.direction = renormalised(about(normal, cosine, random.uniform(EmissionPurpose::DIRECTION + 1)));
+    const bool is_probed = WINDOW_MODEL == WindowModel::SOLID && emitter.source_entry == Entry::WINDOW_EMITTED;
+    ray.power *= is_probed ? probe_solid_window(ray, setup, tables, random)
+                           : shares_of(tables, setup.infrared, emitter.finish, ray.band, fabsf(cosine)).absorbed;
+
+    // What the window emits may leave at once. If not, it is unpolarised, like light that has just come in.
+    if (WINDOW_MODEL != WindowModel::NONE && ray.place == Place::UNDER_DOME) {
+        const int onward = place_before(setup.window.dome, ray.point, ray.direction);
+        ray.place = onward == Place::UNDER_DOME ? Place::BEFORE_WINDOW : onward;
     }
-    tally.enter(Entry::AVAILABLE, ray.power);
-    if (!(ray.power > 0.0f)) walker.place = Place::GONE;
+    score_emission(ray, emitter, setup, tables, tally);
+    if (!(ray.power > 0.0f)) ray.place = Place::GONE;
+    return ray;
 }

@@ -1,14 +1,14 @@
 // Random numbers: a pure function of seed, ray index and purpose. docs/methods.md explains the scheme.
 #pragma once
+#include "support/ray_state.cuh"
 
-using u64 = unsigned long long;
-
-// Philox4x32-10 (Salmon et al. 2011) of two 64-bit halves of a counter, under a 64-bit key.
-__device__ inline void philox(u64 counter, u64 block, u64 key, unsigned* words) {
+// Philox4x32 (Salmon et al. 2011) of two 64-bit halves of a counter, under a 64-bit key.
+template <int ROUNDS>
+__device__ void philox(u64 counter, u64 block, u64 key, unsigned* words) {
     unsigned a = unsigned(counter), b = unsigned(counter >> 32), c = unsigned(block), d = unsigned(block >> 32);
     unsigned key_a = unsigned(key), key_b = unsigned(key >> 32);
 #pragma unroll
-    for (int round = 0; round < 10; ++round) {
+    for (int round = 0; round < ROUNDS; ++round) {
         const u64 first = u64(0xD2511F53u) * a, second = u64(0xCD9E8D57u) * c;
         a = unsigned(second >> 32) ^ b ^ key_a;
         b = unsigned(second);
@@ -29,33 +29,23 @@ __device__ inline float stretch(float share) {
     return share < 0.03f ? series : -logf(1.0f - share) / share;
 }
 
-// One point of a packet's randomly shifted lattice.
+// One point of a packet's lattice, which its random words shift.
 struct Random {
-    unsigned shifts[4 * PHILOX_BLOCKS];
+    unsigned words[4 * PHILOX_BLOCKS];
     unsigned ray;  // within the packet
 
     __device__ Random(u64 seed, u64 packet) : ray(0) {
 #pragma unroll
-        for (int block = 0; block < PHILOX_BLOCKS; ++block) philox(packet, block, seed, shifts + 4 * block);
+        for (int block = 0; block < PHILOX_BLOCKS; ++block) philox<10>(packet, block, seed, words + 4 * block);
     }
 
     __device__ unsigned bits(int purpose) const {
         constexpr unsigned generator[] = LATTICE;
-        return shifts[purpose] + (generator[purpose] << 24) * ray;
+        return words[purpose] + (generator[purpose] << 24) * ray;
     }
 
     __device__ float uniform(int purpose) const { return uniform_of(bits(purpose)); }
 };
-
-struct Vec2 {
-    float x, y;
-};
-
-__device__ inline Vec2 on_circle(float radius, float turns) {
-    float sine, cosine;
-    sincospif(2.0f * turns, &sine, &cosine);
-    return {radius * cosine, radius * sine};
-}
 
 __device__ inline float ring_of(const float* __restrict__ sunshape, float u) {
     const float steps = u * float(SUNSHAPE_STEPS);
@@ -65,10 +55,28 @@ __device__ inline float ring_of(const float* __restrict__ sunshape, float u) {
 
 // Small angles on two axes, in radians.
 template <int SHAPE>
-__device__ Vec2 draw_deviation(const Spread& spread, const Random& random, int purpose,
+__device__ Vec2 draw_deviation(const AngularError& error, const Random& random, int purpose,
                                const float* __restrict__ sunshape = nullptr) {
     if (SHAPE == Shape::NONE) return {0.0f, 0.0f};
     const float u = random.uniform(purpose);
     const float squared = SHAPE == Shape::GAUSSIAN ? -2.0f * logf(u) : SHAPE == Shape::TABLE ? ring_of(sunshape, u) : u;
-    return on_circle(spread.width * sqrtf(squared), random.uniform(purpose + 1));
+    return on_circle(error.width * sqrtf(squared), random.uniform(purpose + 1));
+}
+
+// Give a new ray what it draws its numbers from in the receiver, and its whole share.
+__device__ inline void seed_events(Ray& ray, const Random& random) {
+    ray.u_roulette = random.uniform(Purpose::ROULETTE);
+    ray.random_word = random.bits(Purpose::EVENTS), ray.random_key = random.words[KEY_WORD];
+    ray.share = 1.0f, ray.events = 0;
+}
+
+struct EventRandoms {
+    float u_distance, u_polar, u_azimuth, u_roulette;
+};
+
+// The lattice has no dimensions for these, since a ray may have any number of events.
+__device__ inline EventRandoms draw_event(const Ray& ray) {
+    unsigned words[4];
+    philox<EVENT_ROUNDS>(u64(ray.random_key) << 32 | ray.random_word, 0, 0, words);
+    return {uniform_of(words[0]), uniform_of(words[1]), uniform_of(words[2]), uniform_of(words[3])};
 }

@@ -1,16 +1,15 @@
 // Rays written down as they pass.
 #pragma once
-#include "support/random.cuh"
-#include "support/vector.cuh"
+#include "support/ray_state.cuh"
 
-struct Journal {
-    Saved* rays;
-    u64* count;
+struct RayRecorder {
+    SavedRay* rows;
+    u64* written;  // which goes on counting when the rows are full
     u64 room;
 
-    __device__ void write(Vec3 point, Vec3 direction, float power, int band) const {
-        if (!(power > 0.0f)) return;
-        const u64 row = atomicAdd(count, u64(1));
-        if (row < room) rays[row] = {point, direction, power, band};
+    __device__ void record(Vec3 point, Vec3 direction, int amount, int band) const {
+        if (amount <= 0) return;
+        const u64 row = atomicAdd(written, u64(1));
+        if (row < room) rows[row] = {point, direction, float(amount) * (1.0f / float(QUANTA_PER_RAY)), band};
     }
 };

@@ -1,34 +1,70 @@
 // Sums in fixed point, which come out the same in any order, and the bins that they go to.
 #pragma once
-#include "support/random.cuh"
+#include "support/ray_state.cuh"
+#include "support/warp.cuh"
 
-// A thread's way into one replica of the tally. Its part of a packet's ledger waits in registers until `flush`.
+__device__ inline int quanta(float power) { return __float2int_rn(power * float(QUANTA_PER_RAY)); }
+
+// Each lane's part of a ledger, added up and entered with one atomic.
+__device__ inline void enter_together(u64* entry, u64 amount) {
+    if (!lanes_where(amount != 0)) return;
+    amount = sum_over_lanes(amount);
+    if (own_lane() == 0) atomicAdd(entry, amount);
+}
+
+// A lane's part of a packet's ledger up to the aperture. It waits in registers until `flush`.
+struct FieldLedger {
+    float entries[FIELD_ENTRIES] = {};
+
+    __device__ void enter(int entry, float power) { entries[entry] += power; }
+
+    __device__ void flush(u64* ledger) const {
+#pragma unroll
+        for (int entry = 0; entry < FIELD_ENTRIES; ++entry)
+            if (entry == Entry::AVAILABLE || entry >= Entry::SPILLAGE || SOURCE == SourceKind::FIELD)
+                enter_together(ledger + entry, u64(__float2ll_rn(entries[entry] * float(QUANTA_PER_RAY))));
+    }
+};
+
+// A lane's way into one replica of the tally, for one light. Its ledger waits in registers too, as integers, since
+// which rays a lane takes depends on the size of the launch.
+template <bool INFRARED>
 struct Tally {
     u64* sums;
-    float ledger[ENTRIES] = {};
+    const Tallies& starts;
+    u64 entries[ENTRIES] = {};
 
-    __device__ explicit Tally(u64* replica) : sums(replica) {}
+    __device__ void enter(int entry, int amount) { entries[entry] += amount; }
 
-    __device__ void enter(int entry, float power) { ledger[entry] += power; }
-
-    __device__ void deposit(int place, float power) const {
-        if (const int amount = __float2int_rn(power * float(QUANTA_PER_RAY))) atomicAdd(sums + place, u64(amount));
+    // For an entry that few rays reach, which is not worth its registers.
+    __device__ void enter_now(int entry, int amount) const {
+        if (amount) atomicAdd(sums + starts.ledger + entry, u64(amount));
     }
 
-    __device__ void flush(unsigned ledger_start) const {
+    __device__ void deposit(int start, int bin, int amount) const {
+        if (amount) atomicAdd(sums + start + bin, u64(amount));
+    }
+
+    // Registers cannot be indexed, so each entry that a ray may leave by is asked in turn.
+    __device__ void enter_escaped(int exit_entry, int amount) {
+        const auto enter_if_own = [&](int entry) { enter(entry, exit_entry == entry ? amount : 0); };
+        if (HAS_CAVITY) enter_if_own(INFRARED ? Entry::ESCAPED : Entry::RECEIVER_REFLECTED);
+        if (WINDOW_MODEL != WindowModel::NONE) enter_if_own(INFRARED ? Entry::WINDOW_ESCAPED : Entry::WINDOW_REFLECTED);
+        if (INFRARED || HAS_SECONDARY)
+            enter_if_own(INFRARED ? Entry::SURROUNDINGS_RETURNED : Entry::SECONDARY_REJECTED);
+    }
+
+    __device__ void flush() const {
 #pragma unroll
-        for (int entry = 0; entry < ENTRIES; ++entry)
-            if (ledger[entry] != 0.0f)
-                atomicAdd(sums + entry + (entry < FIELD_ENTRIES ? ledger_start : 0),
-                          u64(__float2ll_rn(ledger[entry] * float(QUANTA_PER_RAY))));
+        for (int entry = FIELD_ENTRIES; entry < ENTRIES; ++entry)
+            if (entries[entry]) atomicAdd(sums + starts.ledger + entry, entries[entry]);
     }
 };
 
 // The nearest bin to a place that is measured in bins.
 __device__ inline int bin_at(float row, float column, const Grid& grid) {
-    const int within_rows = int(fminf(fmaxf(row, 0.0f), float(grid.rows - 1)));
-    const int within_columns = int(fminf(fmaxf(column, 0.0f), float(grid.columns - 1)));
-    return within_rows * grid.columns + within_columns;
+    return int(clamp(row, 0.0f, float(grid.rows - 1))) * grid.columns +
+           int(clamp(column, 0.0f, float(grid.columns - 1)));
 }
 
 // The angle of (x, y) from +x toward +y, from 0 to 1 turns.
@@ -42,5 +78,5 @@ __device__ inline int polar_bin(float ring, float x, float y, const Grid& grid) 
 }
 
 __device__ inline int disc_bin(Vec3 point, const Grid& grid) {
-    return polar_bin(sqrtf(point.x * point.x + point.y * point.y) * grid.rows_per_m, point.x, point.y, grid);
+    return polar_bin(radius_of(point) * grid.rows_per_m, point.x, point.y, grid);
 }

@@ -1,8 +1,6 @@
-// What the thin and the solid window share: the dome's geometry, its bins, the wavelength and roulette.
+// The dome's geometry and its bins, which the thin and the solid window share.
 #pragma once
-#include "support/random.cuh"
 #include "support/tally.cuh"
-#include "support/vector.cuh"
 
 // Half the gradient of the dome's equation: outward, into the receiver.
 __device__ inline Vec3 gradient(const Dome& dome, Vec3 point) {
@@ -25,9 +23,10 @@ __device__ inline float far_root(float a, float b, float c) {
     return fmaxf((b > 0.0f ? -c : root - b) / (b > 0.0f ? b + root : a), 0.0f);
 }
 
-// Whether a ray that leaves the surface inward meets it again: it does so after -2 b / a, if that is above the rim.
-__device__ inline bool returns(const Dome& dome, Vec3 point, Vec3 direction) {
-    return bend(dome, direction) * point.z > 2.0f * dot(direction, gradient(dome, point)) * direction.z;
+// Of a ray that leaves the front. It meets the dome again after -2 b / a, if that is above the rim.
+__device__ inline int place_before(const Dome& dome, Vec3 point, Vec3 direction) {
+    const bool returns = bend(dome, direction) * point.z > 2.0f * dot(direction, gradient(dome, point)) * direction.z;
+    return returns ? Place::UNDER_DOME : BEFORE_APERTURE;
 }
 
 __device__ inline int surface_bin(Vec3 point, const Window& window) {
@@ -36,25 +35,3 @@ __device__ inline int surface_bin(Vec3 point, const Window& window) {
 }
 
 __device__ inline int incidence_bin(float cosine) { return min(int(acosf(cosine) * 57.2957795f), INCIDENCE_BINS - 1); }
-
-// `entry` is WINDOW_ABSORBED or WINDOW_TRANSMITTED.
-__device__ inline void deposit(int entry, float power, int bin, int band, const Window& window, Tally& tally) {
-    const int of_pair = entry == Entry::WINDOW_TRANSMITTED;
-    tally.enter(entry, power);
-    tally.deposit(window.grid.start + 2 * bin + of_pair, power);
-    tally.deposit(window.spectrum_start + 2 * band + of_pair, power);
-}
-
-__device__ inline Slot choose_wavelength(const Slot* __restrict__ slots, const Random& random) {
-    const unsigned bits = random.bits(Purpose::WAVELENGTH);
-    return slots[(bits >> 8) % SPECTRUM_SLOTS / PACKET_RAYS * PACKET_RAYS + (bits >> 24)];
-}
-
-// A survivor's luck, divided by its chance, is uniform again: one number serves every round.
-__device__ inline bool survives_roulette(float& share, float& luck) {
-    const float chance = fminf(share * (1.0f / ROULETTE_SHARE), 1.0f);
-    if (!(luck < chance)) return false;
-    luck /= chance;
-    share = fmaxf(share, ROULETTE_SHARE);
-    return true;
-}

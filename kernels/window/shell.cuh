@@ -3,11 +3,11 @@
 #include "window/dome.cuh"
 
 __device__ inline Vec3 gap_gradient(const Shell& shell, Vec3 point) {
-    return {shell.gap.x * point.x, shell.gap.x * point.y, shell.gap.y * point.z};
+    return {shell.gap.radial * point.x, shell.gap.radial * point.y, shell.gap.axial * point.z};
 }
 
 __device__ inline float gap_at(const Shell& shell, Vec3 point) {
-    return dot(point, gap_gradient(shell, point)) + shell.gap.z;
+    return dot(point, gap_gradient(shell, point)) + shell.gap.constant;
 }
 
 // How far a ray in the glass goes before it leaves the cone that cuts the rim: `distance`, if it does not.
@@ -21,36 +21,41 @@ __device__ inline float distance_within_rim(const Ray& ray, float distance, cons
     return fminf(far_root(a, b, squared * (p.x * p.x + p.y * p.y) - reach * reach), 0.9999f * distance);
 }
 
-// A ray's way to its next surface. Along it, the front's equation reads a s^2 + 2 b s + c.
+__device__ inline bool is_in_glass(int place) { return place == Place::GLASS_FRONT || place == Place::GLASS_BACK; }
+
+// A ray's way to its next surface.
 struct Leg {
     float length;
     int end;
-    float a, b, c;
+    Parabola front;  // the front's equation along it
 };
 
-__device__ inline Leg next_leg(const Ray& ray, int start, const Dome& dome, const Shell& shell) {
+__device__ inline Leg next_leg(const Ray& ray, const Dome& dome, const Shell& shell) {
     const Vec3 p = ray.point, d = ray.direction;
-    const float a = bend(dome, d), b = dot(d, gradient(dome, p));
-    if (start == Place::AIR) return {far_root(a, b, excess(dome, p)), Place::FRONT, a, b, 0.0f};
-    const float gap = gap_at(shell, p), c = start == Place::BACK ? -gap : 0.0f, discriminant = b * b - a * c;
-    const bool to_front = start == Place::BACK && b < 0.0f && discriminant > 0.0f;
-    const float length = to_front ? c / (sqrtf(discriminant) - b)
-                                  : far_root(a + dot(d, gap_gradient(shell, d)), b + dot(d, gap_gradient(shell, p)),
-                                             start == Place::BACK ? 0.0f : gap);
-    const float within = distance_within_rim(ray, length, dome, shell);
-    return {within, within < length ? Place::SEAL : to_front ? Place::FRONT : Place::BACK, a, b, c};
+    const bool in_glass = is_in_glass(ray.place), from_back = ray.place == Place::GLASS_BACK;
+    const bool is_behind = HAS_WAY_BEHIND && ray.place == Place::BEHIND_WINDOW;
+    const float a = bend(dome, d), b = dot(d, gradient(dome, p)), gap = gap_at(shell, p);
+    const float c = from_back ? -gap : 0.0f, discriminant = b * b - a * c;
+    const bool to_front = from_back && b < 0.0f && discriminant > 0.0f;
+    const float back_a = a + dot(d, gap_gradient(shell, d)), back_b = b + dot(d, gap_gradient(shell, p));
+    const float far = far_root(in_glass ? back_a : a, in_glass ? back_b : b, in_glass ? gap + c : excess(dome, p));
+    const float length = to_front ? c / (sqrtf(discriminant) - b) : is_behind ? 0.0f : far;
+    const float within = in_glass ? distance_within_rim(ray, length, dome, shell) : length;
+    const int face = is_behind || (in_glass && !to_front) ? Place::GLASS_BACK : Place::GLASS_FRONT;
+    return {within, within < length ? Place::SEAL : face, {c, 2.0f * b, a}};
 }
 
-struct Buried {
+struct InGlass {
     Vec3 on_front;
     float depth;  // of its layer, at the apex
 };
 
 // For a point that lies `through` of the gap from the front to the back.
-__device__ inline Buried locate(Vec3 point, float through, const Dome& dome, const Shell& shell) {
-    const float grown = 1.0f + through * shell.swell.z, axial = 1.0f + through * shell.swell.y;
-    const float narrowing = sqrtf((1.0f + through * shell.swell.x) / grown), heightening = sqrtf(grown / axial);
-    const float rate = through / (1.0f + heightening), lift = -rate * shell.gap.z * dome.linear;
+__device__ inline InGlass locate(Vec3 point, float through, const Dome& dome, const Shell& shell) {
+    const ShellTerms& swell = shell.swell;
+    const float grown = 1.0f + through * swell.constant, axial = 1.0f + through * swell.axial;
+    const float narrowing = sqrtf((1.0f + through * swell.radial) / grown), heightening = sqrtf(grown / axial);
+    const float rate = through / (1.0f + heightening), lift = -rate * shell.gap.constant * dome.linear;
     return {{narrowing * point.x, narrowing * point.y, (point.z - lift) / heightening},
-            lift + rate * dome.depth * (shell.swell.z - shell.swell.y) / axial};
+            lift + rate * dome.depth * (swell.constant - swell.axial) / axial};
 }

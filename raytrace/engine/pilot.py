@@ -1,8 +1,8 @@
 """A window that is cooled glows at a temperature that only tracing can tell. Short runs settle it first."""
 
 from raytrace.engine.cpu.backend import CpuBackend
+from raytrace.engine.plan.constants import Recording
 from raytrace.engine.plan.plan import Plan, make_plan
-from raytrace.engine.plan.structs import Recording
 from raytrace.engine.tallies.sums import Sums
 from raytrace.scene.loading import Scene
 from raytrace.thermal.window import WindowHeat

@@ -11,8 +11,8 @@ from raytrace.engine.execution.backends import choose_backend
 from raytrace.engine.execution.compiling import announcing_compilation
 from raytrace.engine.execution.hardware import checked_hardware
 from raytrace.engine.execution.options import Progress
+from raytrace.engine.plan.constants import Recording
 from raytrace.engine.plan.plan import make_plan
-from raytrace.engine.plan.structs import Recording
 from raytrace.errors import InputError
 from raytrace.files import require_apart, require_writable
 from raytrace.heliostats.notes import notes_on

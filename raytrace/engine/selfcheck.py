@@ -33,10 +33,19 @@ _EVERY_ERROR = {
     "field.attenuation": "hazy",
 }
 _SOLID_IN_INFRARED = {"window.model": "solid", "beam.cone_deg": 90, "sun.spectrum": "blackbody:1000"}
-_COARSE = {"maps": {name: {"bins": [10, 8]} for name in ("window", "wall", "medium")}}
-"""A walk deposits many times, and each time rounding may tip it into the next bin."""
+_COARSE_CAVITY = {f"maps.{name}.bins": [10, 8] for name in ("wall", "medium")}
+_COARSE = _COARSE_CAVITY | {"maps.window.bins": [10, 8]}
+"""A ray in a cavity deposits many times, and each time rounding may tip it into the next bin."""
 _CONE = {"shape": "cone", "inlet_radius_m": 1.3, "length_m": 1.5, "mirror": "heat-mirror"}
 _WHITE_CYLINDER = {"shape": "cylinder", "radius_m": 1.2, "depth_m": 2, "wall": {"absorptance": 0.3}}
+_RIBBED = {
+    "shape": "profile",
+    "profile_m": [[0.85, 0], *([1.2 + 0.2 * (rib % 2), 0.2 * rib] for rib in range(13)), [0.3, 2.4], [0.3, 1], [0, 1]],
+    "wall": {"absorptance": 0.6},
+    "parts": [{"name": "tube", "segments": [15, 16], "wall": {"absorptance": 0.9}, "wall_temperature_k": 700}],
+    "medium": {"absorption_per_m": 0.3, "scattering_per_m": 0.2},
+    "wall_temperature_k": 1100,
+}
 _EVERY_PART = {
     "secondary": {"shape": "cpc", "acceptance_deg": 28, "reflectance": 0.9},
     "window": {"cap_angle_deg": 60, "model": "solid", "temperature_k": 900},
@@ -74,9 +83,10 @@ CASES: dict[str, tuple[str, dict[str, Any]]] = {
         "surround",
         {"field.radial_stagger.count": 60, "receiver.coating": "mo-cermet"},
     ),
-    "walk: field, particles, glow": ("particles", {"window.temperature_k": 900} | _COARSE),
-    "walk: CPC, coated solid cap, shiny sphere, glow": ("beam", _EVERY_PART | _COARSE),
-    "walk: cone, open cylinder": ("beam", {"window": None, "secondary": _CONE, "cavity": _WHITE_CYLINDER}),
+    "field, cavity, particles, infrared": ("particles", {"window.temperature_k": 900} | _COARSE),
+    "CPC, coated solid cap, shiny cavity, infrared": ("beam", _EVERY_PART | _COARSE),
+    "secondary cone, open cylinder": ("beam", {"window": None, "secondary": _CONE, "cavity": _WHITE_CYLINDER}),
+    "concave cavity of many parts, infrared": ("beam", {"window": None, "cavity": _RIBBED} | _COARSE_CAVITY),
     "beam, rectangle": ("beam", {"beam.gaussian_sigma_m": None, "window": None, "aperture.size_m": [2, 1]}),
 }
 """Between them, every stage and every switch of the kernels."""

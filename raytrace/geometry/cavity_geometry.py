@@ -1,125 +1,187 @@
 """The space within a cavity: behind its mouth and any window, and within its wall."""
 
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from raytrace.arrays import Array
-from raytrace.geometry.shell import Shell, shell_of
-from raytrace.scene.cavity import Cavity
-from raytrace.scene.receiver import Window
+from raytrace.arrays import Array, Integers
+from raytrace.geometry.profile import Segment, first_crossing, segments_through
+from raytrace.geometry.shell import Shell
 
 _FINE_LAYERS = 8000
+_RIM_TOLERANCE = 1e-3
+"""Of the mouth's radius. A profile that starts so near the rim starts on it."""
 
 
-class Hollow(NamedTuple):
-    """Its wall is the back, the side and the front, in that order from the far pole. A sphere is all back."""
+class Mouth(NamedTuple):
+    """Where the wall begins: at the aperture's rim, or behind a solid window at the rim of its back."""
 
-    is_sphere: bool
-    radius: float
-    mouth_radius: float
-    mouth_z: float
-    """The mouth is the window's rim: for a solid one, that of its back."""
-    end_z: float
+    aperture_radius: float
     window: Shell | None
-    """With no gap, if it is thin."""
+    """With no thickness, if it is thin."""
 
-    def outer_radius(self, z_m: Array) -> Array:
-        drop = self.end_z - z_m
-        return (
-            np.sqrt(np.maximum(drop * (2 * self.radius - drop), 0))
-            if self.is_sphere
-            else np.full_like(z_m, self.radius)
-        )
+    @property
+    def radius(self) -> float:
+        return self.aperture_radius + (float(self.window.rim_normal[1]) * self.window.thickness_m if self.window else 0)
 
-    def inner_radius(self, z_m: Array) -> Array:
-        if self.window is None or self.window.front.radial == 0:
-            return np.zeros_like(z_m)
-        (radius, _, radial, axial, linear), gap = self.window.front, self.window.gap
-        within = radial * radius**2 - gap[2] - z_m * ((axial + gap[1]) * z_m + 2 * linear)
-        return np.asarray(np.sqrt(np.maximum(within / (radial + gap[0]), 0)))
+    @property
+    def z(self) -> float:
+        return float(self.window.rim_normal[0]) * self.window.thickness_m if self.window else 0.0
 
     @property
     def apex_z(self) -> float:
-        return self.mouth_z if self.window is None else self.window.front.depth + self.window.thickness_m
+        return self.window.front.depth + self.window.thickness_m if self.window else 0.0
 
     @property
-    def wall_lengths(self) -> Array:
-        """The back's is the chord from its pole to its edge."""
-        length = self.end_z - self.mouth_z
-        if self.is_sphere:
-            chord = (2 * self.radius * length) ** 0.5
-            ledge = float(self.outer_radius(np.array(self.mouth_z))) - self.mouth_radius
-            return np.array([chord, 0, ledge * (ledge > 1e-6 * self.radius)])
-        return np.array([self.radius, length, self.radius - self.mouth_radius])
+    def dome_terms(self) -> Array:
+        """The square of the radius of the window's back, as a polynomial in z from the constant up. 0 if it is flat."""
+        if self.window is None or self.window.front.radial == 0:
+            return np.zeros(3)
+        front, (radial, axial, constant) = self.window.front, self.window.gap
+        terms = [front.radial * front.radius**2 - constant, -2 * front.linear, -front.axial - axial]
+        return np.asarray(np.array(terms) / (front.radial + radial))
 
-    def ring_counts(self, rings: int) -> list[int]:
-        """Each part of the wall gets at least one, so that none turns a corner."""
-        lengths = self.wall_lengths
-        spare = max(rings - int(np.count_nonzero(lengths)), 0)
-        return list((lengths > 0) + np.diff(np.rint(spare * np.cumsum(lengths) / lengths.sum()).astype(int), prepend=0))
+    def dome_radius(self, z_m: Array) -> Array:
+        return _root_of(self.dome_terms, z_m)
 
-    def wall_rings(self, counts: list[int]) -> tuple[Array, Array, Array]:
+
+class CavityGeometry(NamedTuple):
+    mouth: Mouth
+    wall: Sequence[Segment]
+    """From the far pole to the mouth."""
+
+    @property
+    def z_range(self) -> tuple[float, float]:
+        heights = [self.mouth.z, *(each.start_z for each in self.wall)]
+        return min(heights), max(heights)
+
+    @property
+    def envelope_terms(self) -> Array:
+        """As `dome_terms`, for the sphere or else the narrowest cylinder that holds the wall."""
+        if curvature := self.wall[0].curvature:
+            pole_z = self.wall[0].start_z
+            return np.array([pole_z * (2 / curvature - pole_z), 2 * (pole_z - 1 / curvature), -1])
+        return np.array([max(each.end_r for each in self.wall) ** 2, 0, 0])
+
+    def ring_counts(self, rings: int) -> Integers:
+        """Each segment gets at least one, so that none turns a corner."""
+        lengths, spare = np.array([each.chord for each in self.wall]), max(rings - len(self.wall), 0)
+        return np.asarray(1 + np.diff(np.rint(spare * np.cumsum(lengths) / lengths.sum()).astype(np.int64), prepend=0))
+
+    def wall_rings(self, rings: int) -> tuple[Array, Array, Array]:
         """Radius and z of the edges, and the areas."""
-        chord, side, front = (
-            np.linspace(0, length, count + 1) for length, count in zip(self.wall_lengths, counts, strict=True)
-        )
-        back_z = self.end_z - self.is_sphere * chord**2 / (2 * self.radius)
-        ledge = self.mouth_radius + front[-1] - front
-        radius_m = np.r_[self.outer_radius(back_z) if self.is_sphere else chord, self.radius + 0 * side[1:], ledge[1:]]
-        z_m = np.r_[back_z, self.end_z - side[1:], self.mouth_z + 0 * front[1:]]
-        return radius_m, z_m, np.pi * np.r_[np.diff(chord**2), 2 * self.radius * np.diff(side), -np.diff(ledge**2)]
+        pieces = (each.rings(count) for each, count in zip(self.wall, self.ring_counts(rings), strict=True))
+        radii, heights, areas = zip(*pieces, strict=True)
+        radius_m, z_m = (np.concatenate([edges[0][:1], *(each[1:] for each in edges)]) for edges in (radii, heights))
+        return radius_m, z_m, np.concatenate(areas)
 
     def section(self, across: Array, z_m: Array) -> tuple[Array, Array]:
-        """Radius and z by [z, across], at those shares of the way from the window or the axis to the wall."""
-        inner, outer = self.inner_radius(z_m)[:, None], self.outer_radius(z_m)[:, None]
+        """Radius and z by [z, across], at those fractions of the way from the window or the axis to the envelope."""
+        outer = _root_of(self.envelope_terms, z_m)[:, None]
+        inner = np.minimum(self.mouth.dome_radius(z_m)[:, None], outer)
         radius_m = inner + across * (outer - inner)
         return radius_m, np.broadcast_to(z_m[:, None], radius_m.shape)
 
     def volumes(self, layers: int, rings: int) -> Array:
-        """Of whole rings, by [layer, ring]."""
+        """Of what lies within the wall of each whole ring, by [layer, ring]."""
         pieces = -(-_FINE_LAYERS // layers)
-        edges_m = np.linspace(self.mouth_z, self.end_z, layers * pieces + 1)
-        middles_m = (edges_m[1:] + edges_m[:-1]) / 2
-        inner = self.inner_radius(middles_m).reshape(layers, pieces)
-        width = self.outer_radius(middles_m).reshape(layers, pieces) - inner
-        across, height = np.linspace(0, 1, rings + 1), edges_m[1] - edges_m[0]
-        linear, square = 2 * np.sum(inner * width, axis=1), np.sum(width**2, axis=1)
-        return np.asarray(np.pi * height * (np.outer(linear, np.diff(across)) + np.outer(square, np.diff(across**2))))
+        edges_m = np.linspace(*self.z_range, layers * pieces + 1)
+        z_m = (edges_m[1:] + edges_m[:-1]) / 2
+        reach_m = self.section(np.linspace(0, 1, rings + 1)[1:], z_m)[0]
+        # Going out from the axis, a ring's area grows up to each outer wall, and stops growing at an inner one.
+        squares = np.zeros_like(reach_m)
+        for each in self.wall:
+            rows = (z_m < max(each.start_z, each.end_z)) & (z_m >= min(each.start_z, each.end_z))
+            if rows.any():
+                within_m = np.minimum(reach_m[rows], each.radius_at(z_m[rows])[:, None])
+                squares[rows] += np.sign(each.start_z - each.end_z) * within_m**2
+        squares -= np.minimum(reach_m, np.where(z_m > self.mouth.z, self.mouth.dome_radius(z_m), 0)[:, None]) ** 2
+        areas_m2 = np.pi * np.diff(squares, prepend=0).reshape(layers, pieces, rings).sum(axis=1)
+        return np.where(areas_m2 > 1e-12 * areas_m2.max(), areas_m2 * (edges_m[1] - edges_m[0]), 0)
 
-    def with_thin_window(self, radius_m: float) -> "Hollow":
-        """The same wall, moved up to a window that has only its front."""
-        return self._replace(
-            mouth_radius=radius_m,
-            mouth_z=0.0,
-            end_z=self.end_z - self.mouth_z,
-            window=self.window and _thin(self.window),
-        )
+    def slices(self, count: int) -> Iterator[tuple[Array, Array, Array]]:
+        """Rings that fill the cavity exactly: z at the bottom, middle and top of each, and its two radii there."""
+        corners = [self.mouth.z, self.mouth.apex_z, *(each.start_z for each in self.wall)]
+        edges_m = np.union1d(np.linspace(*self.z_range, count + 1), corners)
+        for low, high in zip(edges_m, edges_m[1:], strict=False):
+            if high - low < 1e-9 * np.ptp(edges_m):
+                continue
+            z_m = np.linspace(low, high, 3)
+            passing = (each for each in self.wall if (each.start_z - z_m[1]) * (each.end_z - z_m[1]) < 0)
+            radii = sorted((each.radius_at(z_m) for each in passing), key=lambda radius_m: radius_m[1])
+            if len(radii) % 2:
+                radii.insert(0, self.mouth.dome_radius(z_m))
+            yield from ((z_m, inner, outer) for inner, outer in zip(radii[::2], radii[1::2], strict=True))
 
-    def misfit(self) -> str | None:
-        """Why the cavity cannot hold its window, with the sizes."""
-        holder = "window" if self.window else "aperture"
-        if self.radius < self.mouth_radius * (1 - 1e-9):
-            return f"a radius of {self.radius:g} m, less than the {self.mouth_radius:.4g} m of its {holder}'s rim"
-        z_m = np.linspace(self.mouth_z, self.apex_z, 200)[1:]
-        is_pinched = self.is_sphere and (self.inner_radius(z_m) > self.outer_radius(z_m)).any()
-        if self.end_z <= self.apex_z * (1 + 1e-3) or is_pinched:
-            return (
-                f"a radius of {self.radius:g} m and its back {self.end_z:.4g} m from the aperture, too small for a "
-                f"window {self.mouth_radius:.4g} m in radius and {self.apex_z:.4g} m deep"
-            )
+    def intruding_segment(self) -> int | None:
+        """The first from the pole that passes through the window, or stands in the light before it."""
+        mouth = self.mouth
+        for number, each in enumerate(self.wall):
+            radius_m, z_m = each.at(np.linspace(0, 1, 1001))
+            forbidden_m = np.where(z_m > mouth.z + 1e-9, mouth.dome_radius(z_m), mouth.radius)
+            if (radius_m < forbidden_m - 1e-7 * mouth.radius).any():
+                return number
         return None
 
 
-def hollow_of(cavity: Cavity, window: Window | None, radius_m: float) -> Hollow:
-    shell = None if window is None else shell_of(window, radius_m)
-    if shell is not None and window is not None and window.model == "thin":
-        shell = _thin(shell)
-    rise, widening = shell.rim_normal * shell.thickness_m if shell else (0.0, 0.0)
-    mouth_radius, radius = radius_m + float(widening), cavity.radius_m
-    end_z = cavity.depth_m or rise + radius + max(radius**2 - mouth_radius**2, 0) ** 0.5
-    return Hollow(cavity.shape == "sphere", radius, mouth_radius, float(rise), float(end_z), shell)
+def cylinder(mouth: Mouth, radius_m: float, depth_m: float) -> CavityGeometry:
+    corners = segments_through([0, radius_m, radius_m, mouth.radius], [depth_m, depth_m, mouth.z, mouth.z])
+    return CavityGeometry(mouth, [each for each in corners if each.chord > 1e-6 * radius_m])
 
 
-def _thin(shell: Shell) -> Shell:
-    return Shell(shell.front, 0.0, np.zeros(3), np.zeros(3))
+def sphere(mouth: Mouth, radius_m: float) -> CavityGeometry:
+    pole_z = mouth.z + radius_m + max(radius_m**2 - mouth.radius**2, 0) ** 0.5
+    return CavityGeometry(mouth, [Segment(0.0, pole_z, mouth.radius, mouth.z, 1 / radius_m)])
+
+
+def profile(mouth: Mouth, points: Array) -> CavityGeometry:
+    """The points are radius and z, from the mouth's rim to the axis."""
+    radius_m, z_m = np.vstack([[mouth.radius, mouth.z], points[1:]])[::-1].T
+    return CavityGeometry(mouth, segments_through(radius_m, z_m))
+
+
+def misfit_of(cavity: CavityGeometry, radius_m: float) -> str | None:
+    """Why a sphere or a cylinder of that radius cannot hold its window, with the sizes."""
+    mouth, end_z = cavity.mouth, cavity.wall[0].start_z if cavity.wall else 0
+    if radius_m < mouth.radius * (1 - 1e-9):
+        holder = "window" if mouth.window else "aperture"
+        return f"a radius of {radius_m:g} m, less than the {mouth.radius:.4g} m of its {holder}'s rim"
+    if end_z <= mouth.apex_z * (1 + 1e-3) or cavity.intruding_segment() is not None:
+        return (
+            f"a radius of {radius_m:g} m and its back {end_z:.4g} m from the aperture, too small for a "
+            f"window {mouth.radius:.4g} m in radius and {mouth.apex_z:.4g} m deep"
+        )
+    return None
+
+
+def flaw_in(mouth: Mouth, points: Array) -> str | None:
+    """Why those points are no profile of a cavity, with the remedy. Segments count from 1."""
+    last, rims = len(points) - 1, np.array([[mouth.aperture_radius, 0], [mouth.radius, mouth.z]])
+    if np.linalg.norm(rims - points[0], axis=1).min() > _RIM_TOLERANCE * mouth.radius:
+        order = "Reverse the points" if points[0, 0] == 0 else f"Start it at [{mouth.aperture_radius:g}, 0]"
+        return f"does not close: segment 1 starts at {_shown(points[0])}, not on the aperture's rim. {order}."
+    if points[-1, 0] != 0:
+        return f"does not close: segment {last} ends at {_shown(points[-1])}. End it on the axis, at a radius of 0."
+    for number in np.flatnonzero(points[1:-1, 0] <= 0)[:1] + 1:
+        return f"reaches the axis at the end of segment {number}, before its last point. Keep other radii above 0."
+    points = np.vstack([rims[1], points[1:]])
+    for number in (
+        np.flatnonzero(np.linalg.norm(np.diff(points, axis=0), axis=1) <= 1e-5 * np.abs(points).max())[:1] + 1
+    ):
+        return f"has no length in segment {number}. Remove one of its two points."
+    if crossing := first_crossing(points):
+        return f"crosses itself: segment {crossing[0] + 1} meets segment {crossing[1] + 1}. Move one of them."
+    intruding = profile(mouth, points).intruding_segment()
+    if intruding is not None or points[-1, 1] <= mouth.apex_z:
+        where = f"the window, whose apex is at z = {mouth.apex_z:.4g} m" if mouth.window else "the aperture"
+        return f"has segment {last - (intruding or 0)} in or before {where}. Move it further back or further out."
+    return None
+
+
+def _shown(point: Array) -> str:
+    return f"[{point[0]:g}, {point[1]:g}]"
+
+
+def _root_of(terms: Array, z_m: Array) -> Array:
+    return np.asarray(np.sqrt(np.maximum(np.polynomial.polynomial.polyval(z_m, terms), 0)))

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array
-from raytrace.scene.receiver import Window
 
 
 class Dome(NamedTuple):
@@ -51,15 +50,20 @@ class Dome(NamedTuple):
             chord_squared / (apex + np.sqrt(apex**2 - (self.axial - self.radial) * self.radial * chord_squared))
         )
 
+    def chord_at(self, fall: Array) -> Array:
+        """The inverse of `fall_at`."""
+        return np.asarray(np.hypot(self._radius_at(fall), self.radial * fall) / self.rim_chord)
+
     def _radius_at(self, fall: Array) -> Array:
         apex = self.axial * self.depth + self.linear
         return np.sqrt(fall * (2 * apex - self.radial * self.axial * fall))
 
 
-def dome_of(window: Window, radius_m: float) -> Dome:
-    if window.shape == "ellipsoid":
-        depth_m = window.depth_m or radius_m / 2**0.5
-        return Dome(radius_m, depth_m, depth_m / radius_m**2, 1 / depth_m, 0.0)
-    angle = np.radians(window.cap_angle_deg or 0.0)
+def cap(radius_m: float, angle_deg: float) -> Dome:
+    angle = np.radians(angle_deg)
     curvature = np.sin(angle) / radius_m
     return Dome(radius_m, radius_m * np.tan(angle / 2), curvature, curvature, np.cos(angle))
+
+
+def half_ellipsoid(radius_m: float, depth_m: float) -> Dome:
+    return Dome(radius_m, depth_m, depth_m / radius_m**2, 1 / depth_m, 0.0)

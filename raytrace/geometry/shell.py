@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array
-from raytrace.geometry.dome import Dome, dome_of
-from raytrace.scene.receiver import Window
+from raytrace.geometry.dome import Dome
 
 _FINE_RINGS = 2000
 _FINE_LAYERS = 4
@@ -49,13 +48,15 @@ class Shell(NamedTuple):
         return np.asarray(2 * np.pi * moments.reshape(layers, _FINE_LAYERS, rings, pieces).sum(axis=(1, 3)))
 
 
-def shell_of(window: Window, radius_m: float) -> Shell:
-    front, t = dome_of(window, radius_m), window.thickness_mm / 1000
-    if window.shape != "ellipsoid":
-        constant = t * (2 + front.radial * t)
-        return Shell(front, t, np.array([0, 0, -constant]), np.array([0, 0, constant * front.radial]))
-    swell = np.append(np.array([1 + t / radius_m, 1 + t / front.depth]) ** -2 - 1, 0)
-    return Shell(front, t, swell * [front.radial, front.axial, 0], swell)
+def spherical_shell(front: Dome, thickness_m: float) -> Shell:
+    """Behind a cap, or a flat window."""
+    constant = thickness_m * (2 + front.radial * thickness_m)
+    return Shell(front, thickness_m, np.array([0, 0, -constant]), np.array([0, 0, constant * front.radial]))
+
+
+def ellipsoidal_shell(front: Dome, thickness_m: float) -> Shell:
+    swell = np.append((1 + thickness_m / np.array([front.radius, front.depth])) ** -2 - 1, 0)
+    return Shell(front, thickness_m, swell * [front.radial, front.axial, 0], swell)
 
 
 def radial_moments(radius_m: Array, z_m: Array) -> Array:

@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from raytrace.geometry.cavity_geometry import hollow_of
 from raytrace.report.maps import draw_on
 from raytrace.report.pictures import blank
 from raytrace.results.result import Result, WindowTemperature
+from raytrace.scene.shapes import cavity_of
 
 _SMOOTH_LAYERS = 200
 
@@ -31,15 +31,13 @@ def draw_temperature(temperature: WindowTemperature, limit_k: float) -> Figure:
 def draw_medium(result: Result) -> Figure:
     """The mean round the axis."""
     assert result.scene.cavity is not None
-    hollow = hollow_of(result.scene.cavity, result.scene.window, result.scene.aperture.radius_m or 0)
+    cavity = cavity_of(result.scene.cavity, result.scene.window, result.scene.aperture.radius_m or 0)
     titles = {"medium": "Sunlight absorbed in the medium", "medium_infrared_net": "Net infrared into the medium"}
     shown = {title: result.volumes[name] for name, title in titles.items() if name in result.volumes}
     figure = blank(7 * len(shown), 3.6)
     for axes, (title, volume) in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown.items(), strict=True):
         values = np.repeat(volume.power.mean(axis=2) / 1000, -(-_SMOOTH_LAYERS // len(volume.power)), axis=0)
-        radius_m, z_m = hollow.section(
-            volume.edges["across"], np.linspace(hollow.mouth_z, hollow.end_z, len(values) + 1)
-        )
+        radius_m, z_m = cavity.section(volume.edges["across"], np.linspace(*cavity.z_range, len(values) + 1))
         most, is_signed = np.abs(values).max() or 1, values.min() < 0
         colours = "RdBu_r" if is_signed else "inferno"
         mesh = axes.pcolormesh(z_m, radius_m, values, cmap=colours, vmin=-most * is_signed, vmax=most, rasterized=True)

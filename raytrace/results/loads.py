@@ -8,11 +8,10 @@ import numpy as np
 from raytrace.arrays import Array
 from raytrace.errors import InputError, suggest
 from raytrace.files import require_apart
-from raytrace.geometry.cavity_geometry import hollow_of
-from raytrace.geometry.shell import shell_of
 from raytrace.results.inputs import inputs_of
 from raytrace.results.meshes import Cells, save_mesh, save_points
 from raytrace.results.result import Result
+from raytrace.scene.shapes import cavity_of, shell_of
 
 _FEWEST_MEDIUM_LAYERS = 48
 
@@ -68,13 +67,13 @@ def _glass(result: Result) -> Cells:
 def _medium(result: Result) -> Cells:
     if (solar := result.volumes.get("medium")) is None or (scene := result.scene).cavity is None:
         raise InputError("The result has no medium. Give that of a scene with cavity.medium or cavity.particles.")
-    hollow = hollow_of(scene.cavity, scene.window, scene.aperture.radius_m or 0)
+    cavity = cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0)
     loads = {"absorbed_w_m3": solar.power, "absorbed_stderr_w_m3": solar.stderr}
     if (infrared := result.volumes.get("medium_infrared_net")) is not None:
         loads |= {"infrared_net_w_m3": infrared.power, "infrared_net_stderr_w_m3": infrared.stderr}
         loads |= {"net_w_m3": solar.power + infrared.power, "net_stderr_w_m3": np.hypot(solar.stderr, infrared.stderr)}
 
     def section(across: Array, depths: Array) -> tuple[Array, Array]:
-        return hollow.section(across, hollow.mouth_z + depths * (hollow.end_z - hollow.mouth_z))
+        return cavity.section(across, np.interp(depths, [0, 1], cavity.z_range))
 
     return Cells(section, True, solar.volume, loads, {}, {}, _FEWEST_MEDIUM_LAYERS)

@@ -7,8 +7,12 @@ from pydantic import Field, model_validator
 from raytrace.scene.coating import Wall
 from raytrace.scene.heat import Temperatures
 from raytrace.scene.material import Material
-from raytrace.scene.values import Length, Number, Section
+from raytrace.scene.values import ConflictError, Count, Length, Number, Section
 
+MOST_PROFILE_POINTS = 1001
+UNNAMED_PART = "wall"
+"""The segments that no part lists."""
+Point = tuple[Annotated[Number, Field(ge=0, le=1000)], Annotated[Number, Field(ge=-1000, le=1000)]]
 PerMetre = Annotated[Number, Field(ge=0, le=1e4)]
 
 
@@ -31,28 +35,70 @@ class Particles(Section):
     density_kg_m3: Annotated[Number, Field(ge=100, le=25_000)] = 2000.0
 
 
+class Part(Section):
+    name: Annotated[str, Field(min_length=1, max_length=100)]
+    segments: Annotated[tuple[Count, ...], Field(min_length=1)]
+    wall: Wall | None = None
+    wall_temperature_k: Temperatures | None = None
+
+
 class Cavity(Section):
-    shape: Literal["sphere", "cylinder"]
-    radius_m: Length
+    shape: Literal["sphere", "cylinder", "profile"]
+    radius_m: Length | None = None
     depth_m: Length | None = None
+    profile_m: Annotated[tuple[Point, ...], Field(min_length=2, max_length=MOST_PROFILE_POINTS)] | None = None
     wall: Wall
+    parts: tuple[Part, ...] | None = None
     medium: Medium | None = None
     particles: Particles | None = None
     wall_temperature_k: Temperatures | None = None
     medium_temperature_k: Temperatures | None = None
 
-    displaces: ClassVar = {"shape": ("depth_m",), "medium": ("particles",), "particles": ("medium",)}
+    displaces: ClassVar = {
+        "shape": ("depth_m", "profile_m", "parts"),
+        "profile_m": ("radius_m",),
+        "medium": ("particles",),
+        "particles": ("medium",),
+    }
 
     @property
     def is_filled(self) -> bool:
         return self.medium is not None or self.particles is not None
 
+    def owners(self) -> list[int]:
+        """For each segment of a profile, from the far pole: the number of its part from 1, or 0 if it is in none."""
+        listed = {segment: number for number, part in enumerate(self.parts or (), 1) for segment in part.segments}
+        return [listed.get(segment, 0) for segment in range(len(self.profile_m or ()) - 1, 0, -1)]
+
+    def _check_parts(self, segments: int) -> None:
+        names, owners = [part.name for part in self.parts or ()], dict[int, str]()
+        for part in self.parts or ():
+            if names.count(part.name) > 1:
+                raise ConflictError(f"has two parts named {part.name!r}. Join their segments, or rename one.")
+            if part.wall_temperature_k is not None:
+                self.require("wall_temperature_k", f"beside that of the part {part.name!r}")
+            for segment in part.segments:
+                if segment > segments:
+                    raise ConflictError(f"has segment {segment} in the part {part.name!r}. Use 1 to {segments}.")
+                if segment in owners:
+                    raise ConflictError(
+                        f"lists segment {segment} twice, in {owners[segment]!r} and {part.name!r}. Keep one."
+                    )
+                owners[segment] = part.name
+        if UNNAMED_PART in names and len(owners) < segments:
+            raise ConflictError(
+                f"has a part named {UNNAMED_PART!r}, which stands for the unlisted segments. Rename it."
+            )
+
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:
-        if self.shape == "cylinder":
-            self.require("depth_m", "for a cylinder")
+        needed = {"sphere": ["radius_m"], "cylinder": ["radius_m", "depth_m"], "profile": ["profile_m"]}[self.shape]
+        for key in ("radius_m", "depth_m", "profile_m"):
+            (self.require if key in needed else self.forbid)(key, f"{'for' if key in needed else 'on'} a {self.shape}")
+        if self.profile_m is None:
+            self.forbid("parts", f"on a {self.shape}, which has no numbered segments")
         else:
-            self.forbid("depth_m", "on a sphere")
+            self._check_parts(len(self.profile_m) - 1)
         if self.is_filled:
             self.require_one_of("medium", "particles")
         else:

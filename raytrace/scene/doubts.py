@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from raytrace.geometry.cavity_geometry import hollow_of
 from raytrace.scene.loading import Scene, tables_of
 from raytrace.scene.settings import temperature_keys
+from raytrace.scene.shapes import cavity_of
 
 _CELSIUS_ZERO_K = 273.15
 _COLDEST_AIR_K = 220
@@ -149,8 +149,7 @@ def _on_profiles(scene: Scene) -> Iterator[str]:
     spans = {"x_m": (-half_width, half_width), "y_m": (-half_height, half_height)}
     spans["radius_m"] = 0, scene.aperture.radius_m or math.hypot(half_width, half_height)
     if scene.cavity is not None:
-        hollow = hollow_of(scene.cavity, scene.window, scene.aperture.radius_m or 0)
-        spans["z_m"] = hollow.mouth_z, hollow.end_z
+        spans["z_m"] = cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0).z_range
     for key, table in tables_of(scene).items():
         if len(table.get("temperature_k", ())) < 2:
             continue

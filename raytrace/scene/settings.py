@@ -2,17 +2,20 @@
 
 from typing import Annotated, ClassVar, Self
 
+import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from raytrace.errors import InputError
-from raytrace.geometry.cavity_geometry import hollow_of
+from raytrace.geometry.cavity_geometry import flaw_in, misfit_of
+from raytrace.geometry.concentrators import ideal_length_m
 from raytrace.scene.beam import Beam
 from raytrace.scene.cavity import Cavity
 from raytrace.scene.field import Canting, HeliostatField
 from raytrace.scene.heat import Surroundings
 from raytrace.scene.maps import MOST_CELLS, Maps
 from raytrace.scene.receiver import Aperture, Receiver, Window, aperture_frame
-from raytrace.scene.secondary import Secondary, ideal_length_m, ring_edges
+from raytrace.scene.secondary import Secondary
+from raytrace.scene.shapes import cavity_of, mouth_of, ring_edges
 from raytrace.scene.sun import Site, Sun
 from raytrace.scene.values import ConflictError, Section, Share, Whole
 
@@ -111,7 +114,10 @@ class Settings(Section):
             )
 
     def _check_cavity(self, cavity: Cavity, radius_m: float) -> None:
-        if misfit := hollow_of(cavity, self.window, radius_m).misfit():
+        if cavity.profile_m is not None:
+            if flaw := flaw_in(mouth_of(self.window, radius_m), np.array(cavity.profile_m, float)):
+                raise ConflictError(f"has a cavity.profile_m that {flaw}")
+        elif misfit := misfit_of(cavity_of(cavity, self.window, radius_m), cavity.radius_m or 0):
             raise ConflictError(f"has a cavity with {misfit}. Make the cavity larger.")
 
     def _check_maps(self) -> None:

@@ -76,6 +76,9 @@ def _receiver_recipes(settings: Settings) -> Iterator[tuple[Any, ...]]:
         yield "receiver.temperature_k", temperature_table, receiver.temperature_k, [("y",), *others]
     if cavity is not None:
         yield "cavity.wall", coating_table, cavity.wall
+        for number, part in enumerate(cavity.parts or (), 1):
+            yield f"cavity.parts[{number}].wall", coating_table, part.wall
+            yield f"cavity.parts[{number}].wall_temperature_k", temperature_table, part.wall_temperature_k, [("z",)]
         yield "cavity.medium", _medium, cavity.medium or cavity.particles
         yield "cavity.wall_temperature_k", temperature_table, cavity.wall_temperature_k, [("z",)]
         yield "cavity.medium_temperature_k", temperature_table, cavity.medium_temperature_k, [("z",)]

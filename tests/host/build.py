@@ -10,15 +10,17 @@ from filelock import FileLock
 
 from raytrace.arrays import Integers
 from raytrace.engine.cuda.source import kernel_source
+from raytrace.engine.plan.constants import BLOCK_THREADS
 from raytrace.engine.plan.plan import Plan
-from raytrace.engine.plan.structs import BLOCK_THREADS, SAVED
+from raytrace.engine.plan.records import packed, table
+from raytrace.engine.plan.structs import SavedRay
 from tests.emulator.build import CACHE
 
 _FOLDER = Path(__file__).parent
 _SHIM = _FOLDER / "cuda_shim.hpp"
 _COMPILER = ["g++", "-std=c++17", "-Wall", "-Werror", "-Wno-unknown-pragmas", "-include", str(_SHIM)]
 _SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow", "-fno-sanitize-recover=all"]
-_BLOCKS = 3
+_BLOCKS = 1
 _REPLICAS = 2
 
 
@@ -46,10 +48,10 @@ def sanitized_program(source: str) -> Path:
 def trace_sanitized(plan: Plan, first_ray: int, rays: int) -> Integers:
     """The tally. Raises RuntimeError with any sanitizer's report."""
     batch, saved = plan.batch(first_ray, rays, 0)
-    journal, journal_count = np.zeros(0, SAVED), np.zeros(1, np.uint64)
+    recorded, recorded_count = table(SavedRay), np.zeros(1, np.uint64)
     replicas = np.zeros((_REPLICAS, plan.tally_size), np.int64)
-    arguments = [np.uint32(_BLOCKS), np.uint32(BLOCK_THREADS), plan.setup, batch, *plan.tables]
-    arguments += [saved, journal, journal_count, replicas, np.int32(_REPLICAS), np.int32(plan.tally_size)]
+    arguments = [np.uint32(_BLOCKS), np.uint32(BLOCK_THREADS), packed(plan.setup), packed(batch), *plan.arrays]
+    arguments += [saved, recorded, recorded_count, replicas, np.int32(_REPLICAS), np.int32(plan.tally_size)]
     run = subprocess.run(
         sanitized_program(kernel_source(plan)),
         input=b"".join(np.uint64(each.nbytes).tobytes() + each.tobytes() for each in arguments),

@@ -5,6 +5,7 @@
 
 #define __device__
 #define __global__
+#define __shared__ static
 #define __launch_bounds__(threads, blocks)
 
 static struct { unsigned x; } blockIdx, blockDim, gridDim, threadIdx;
@@ -20,6 +21,15 @@ float fmaf(float, float, float);
 template <class T> T min(T a, T b) { return b < a ? b : a; }
 template <class T> T max(T a, T b) { return a < b ? b : a; }
 
+// Each thread is a warp of its own.
+#define HOST_WARP
+constexpr unsigned WARP = 1;
+inline unsigned lanes_where(bool holds) { return holds; }
+inline void meet_lanes() {}
+inline unsigned long long sum_over_lanes(unsigned long long value) { return value; }
+inline int __popc(unsigned bits) { return __builtin_popcount(bits); }
+
+#define memcpy __builtin_memcpy
 inline float rsqrtf(float x) { return 1.0f / sqrtf(x); }
 inline int __float2int_rn(float x) { return int(nearbyintf(x)); }  // UBSan sees an overflow in the cast
 inline long long __float2ll_rn(float x) { return (long long)nearbyintf(x); }

@@ -1,106 +1,98 @@
-"""The journey of a packet of rays."""
+"""The journey of a packet of rays: from a source, and then event by event through the receiver."""
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.receiver.exposed import meet_receiver
-from raytrace.engine.cpu.sources.aperture import cross_aperture, measure_flight
-from raytrace.engine.cpu.sources.beam import leave_beam
-from raytrace.engine.cpu.sources.cylinder import land_on_cylinder, measure_flight_to_cylinder
-from raytrace.engine.cpu.sources.field import blur, dealt_facet, dim, leave_mirror
-from raytrace.engine.cpu.sources.occlusion import block, shade
-from raytrace.engine.cpu.support.compiler import Record, Records, i32, i64, inlined, stage
+from raytrace.engine.cpu.receiver.enclosure import cross_enclosure, leave_secondary
+from raytrace.engine.cpu.receiver.exposed import meet_exposed_receiver
+from raytrace.engine.cpu.sources.sunlight import admit, start_sunlight
+from raytrace.engine.cpu.sources.thermal_emission import emit
+from raytrace.engine.cpu.support.columns import shifted
+from raytrace.engine.cpu.support.compiler import i32, i64, inlined, stage, u64
 from raytrace.engine.cpu.support.elementary import real
-from raytrace.engine.cpu.support.random import shift_lattice
-from raytrace.engine.cpu.support.ray_recorder import read_saved, write_crossings, write_transmitted
-from raytrace.engine.cpu.support.stacks import admit, choose_wavelengths, push, top_packet
-from raytrace.engine.cpu.support.tally import enter
-from raytrace.engine.cpu.window.solid import hit_solid_window
-from raytrace.engine.cpu.window.thin import hit_thin_window, keep_directions
-from raytrace.engine.plan.structs import PACKET_RAYS, Entry, Outline, Recording, Shape
+from raytrace.engine.cpu.support.memory import NEW_RAYS, STACK_RAYS, Memory, Rays
+from raytrace.engine.cpu.support.random import seed_events, shift_lattice
+from raytrace.engine.cpu.support.ray_recorder import RayRecorder, record
+from raytrace.engine.cpu.support.stacks import close_up, fill_up, fullest, send_on
+from raytrace.engine.cpu.window.solid import meet_solid_window
+from raytrace.engine.cpu.window.thin import meet_thin_window
+from raytrace.engine.plan.constants import PACKET_RAYS, Place, Recording, Region, WindowModel
+from raytrace.engine.plan.records import Rows
+from raytrace.engine.plan.structs import Batch, Light, SavedRay, Setup, Tables
+
+_INFRARED_SEEDS = 2**63
+"""No seed has the top bit, so infrared rays share no random number with any sunlight."""
 
 
 @inlined
 def trace_batch(
-    setup: Record, batch: Record, tables: Records, scratch: Records, journal: Records, tally: Integers
+    setup: Setup,
+    batch: Batch,
+    tables: Tables,
+    saved: Rows[SavedRay],
+    memory: Memory,
+    recorder: RayRecorder,
+    tally: Integers,
 ) -> None:
-    slots, shares, glass = tables[3:6]
-    packet, waiting, hits = scratch
-    first_ray, end_ray, is_solid = i64(batch.first_ray), i64(batch.end_ray), setup.is_solid != 0
-    stacked = 0
-    for index in range(first_ray // PACKET_RAYS, (end_ray + PACKET_RAYS - 1) // PACKET_RAYS):
-        reach_aperture(setup, batch, tables, packet, index, tally)
-        if setup.has_receiver:
-            meet_receiver(packet, setup.aperture, setup.receiver, shares, tally)
-        elif setup.recording == Recording.APERTURE:
-            write_crossings(journal, packet, slots)
-        elif setup.has_window:
-            stacked = admit(packet, waiting, stacked, is_solid)
-        while stacked >= (1 if (index + 1) * PACKET_RAYS >= end_ray else PACKET_RAYS):
-            base = top_packet(waiting, stacked)
-            if is_solid:
-                hit_solid_window(scratch, base, setup.window, slots, glass, tally)
+    first_ray, end_ray, rays = i64(batch.first_ray), i64(batch.end_ray), shifted(memory.stacks, NEW_RAYS)
+    for is_infrared in range(2 if setup.choices else 1):
+        light = setup.infrared if is_infrared else setup.sunlight
+        for index in range(first_ray // PACKET_RAYS, (end_ray + PACKET_RAYS - 1) // PACKET_RAYS):
+            shift_lattice(memory.packet, setup.seed | (u64(_INFRARED_SEEDS) if is_infrared else u64(0)), index)
+            available = _light_up(rays, first_ray - index * PACKET_RAYS, end_ray - index * PACKET_RAYS)
+            if is_infrared:
+                emit(rays, memory, setup, tables, tally)
             else:
-                hit_thin_window(scratch, base, setup.window, slots, shares, tally)
-            if setup.recording == Recording.WINDOW:
-                if not is_solid:
-                    keep_directions(waiting, base, hits)
-                write_transmitted(journal, packet, hits)
-            stacked = push(packet, waiting, base, is_solid)
+                start_sunlight(rays, available, memory, setup, batch, index, tables, saved, tally)
+                if setup.receiver.angle_steps:
+                    meet_exposed_receiver(rays, memory.hits, setup, tables.shares, tally)
+                if not light.bands:
+                    continue
+                admit(rays, memory.packet, memory.hits, setup, tables.slots)
+                if (setup.recording == Recording.APERTURE) & (setup.start_place == Place.GONE):
+                    record(recorder, rays.point, rays.direction, memory.hits.incident, rays.band, PACKET_RAYS)
+            seed_events(rays, memory.packet)
+            send_on(memory.stacks, memory.heights, NEW_RAYS, PACKET_RAYS, 0, setup)
+            is_last = (index + 1) * PACKET_RAYS >= end_ray
+            _transport(1 if is_last else PACKET_RAYS, memory, setup, light, tables, recorder, tally)
 
 
 @inlined
-def reach_aperture(setup: Record, batch: Record, tables: Records, packet: Record, index: int, tally: Integers) -> None:
-    """Start a packet, bring it to the aperture, and give it its wavelengths."""
-    (panels, occluders, sunshape, slots), saved = tables[:4], tables[-1]
-    first_ray, end_ray = i64(batch.first_ray), i64(batch.end_ray)
-    shift_lattice(packet, setup.seed, index)
-    available = _light(packet, first_ray - index * PACKET_RAYS, end_ray - index * PACKET_RAYS)
-    ledger = tally
-    if setup.has_field:
-        facet = panels[dealt_facet(batch, index, setup.field.facet_count)]
-        ledger = tally[facet.ledger_start :]
-        enter(ledger, Entry.COSINE.value, leave_mirror(packet, facet, setup.field, sunshape))
-        enter(ledger, Entry.SHADING.value, shade(packet, facet, panels, occluders))
-        enter(ledger, Entry.MIRROR.value, dim(packet, facet.reflectance))
-        if setup.field.specularity.shape != Shape.NONE:
-            blur(packet, facet, setup.field, sunshape)
-        _measure_flight(packet, setup.aperture)
-        enter(ledger, Entry.BLOCKING.value, block(packet, facet, panels, occluders))
-        if facet.air_transmittance < 1.0:
-            enter(ledger, Entry.ATTENUATION.value, dim(packet, facet.air_transmittance))
-    else:
-        if setup.is_replay:
-            available = read_saved(packet, saved, index * PACKET_RAYS)
+def _transport(
+    fewest: int, memory: Memory, setup: Setup, light: Light, tables: Tables, recorder: RayRecorder, tally: Integers
+) -> None:
+    """Take packets through their next event, for as long as any stack has `fewest` rays."""
+    stacks, heights, hits = memory.stacks, memory.heights, memory.hits
+    while True:
+        region = fullest(heights)
+        count = min(i64(heights.of_region[region]), PACKET_RAYS)
+        if count < fewest:
+            return
+        heights.of_region[region] -= count
+        start = region * STACK_RAYS + heights.of_region[region]
+        rays = shifted(stacks, start)
+        fill_up(rays, count)
+        if region == Region.WINDOW:
+            if setup.window.model == WindowModel.THIN:
+                meet_thin_window(rays, count, hits, setup.window, light, tables.shares, tally)
+            else:
+                meet_solid_window(
+                    rays, shifted(memory.polarised, start), count, hits, setup.window, light, tables, tally
+                )
+                close_up(stacks, memory.polarised, start, count)
+            if setup.recording == Recording.WINDOW:
+                record(recorder, rays.point, hits.onward, hits.transmitted, rays.band, count)
         else:
-            leave_beam(packet, setup.beam, setup.aperture)
-        measure_flight(packet)
-    spilled, arrived = _arrive(packet, setup.aperture, setup.aperture_grid, tally)
-    enter(ledger, Entry.AVAILABLE.value, available)
-    enter(ledger, Entry.SPILLAGE.value, spilled)
-    enter(ledger, Entry.APERTURE.value, arrived)
-
-    if len(slots) and not setup.is_replay:
-        choose_wavelengths(packet)
+            cross_enclosure(rays, count, memory, region, setup, light, tables, tally)
+            if (region == Region.SECONDARY) & (not light.is_infrared):
+                leave_secondary(rays, count, hits, setup, tally)
+                if setup.recording == Recording.APERTURE:
+                    record(recorder, rays.point, rays.direction, hits.incident, rays.band, count)
+        send_on(stacks, heights, start, count, region, setup)
 
 
 @stage
-def _light(packet: Record, first: int, end: int) -> float:
+def _light_up(rays: Rays, first: int, end: int) -> float:
     """Give a power of 1 to those of the packet's rays that belong to the batch. Returns their power."""
     first, end = i32(max(first, 0)), i32(min(end, PACKET_RAYS))
     for ray in range(PACKET_RAYS):
-        packet.power[ray] = 1.0 if (i32(ray) >= first) & (i32(ray) < end) else 0.0
+        rays.power[ray] = 1.0 if (i32(ray) >= first) & (i32(ray) < end) else 0.0
     return real(end - first)
-
-
-@inlined
-def _measure_flight(packet: Record, aperture: Record) -> None:
-    if aperture.outline == Outline.CYLINDER:
-        measure_flight_to_cylinder(packet, aperture)
-    else:
-        measure_flight(packet)
-
-
-@inlined
-def _arrive(packet: Record, aperture: Record, grid: Record, tally: Integers) -> tuple[float, float]:
-    if aperture.outline == Outline.CYLINDER:
-        return land_on_cylinder(packet, grid, tally)
-    return cross_aperture(packet, aperture, grid, tally)

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 from raytrace.arrays import Integers
 from raytrace.engine.cuda.device import on_device
 from raytrace.engine.cuda.faults import DeviceError, compiling, explained
-from raytrace.engine.cuda.source import NVRTC_OPTIONS
+from raytrace.engine.cuda.source import NVRTC_OPTIONS, resident_blocks
 from raytrace.engine.execution.batches import Recorded, Span
+from raytrace.engine.plan.constants import BLOCK_THREADS, PACKET_RAYS
 from raytrace.engine.plan.plan import Plan
-from raytrace.engine.plan.structs import BLOCK_THREADS, PACKET_RAYS, SAVED
+from raytrace.engine.plan.records import Records, dtype_of, packed
+from raytrace.engine.plan.structs import SavedRay
 
 STREAMS = 3
 """While one batch is fetched and another ends, a third keeps the multiprocessors full."""
@@ -21,13 +23,16 @@ LAUNCH_SECONDS = 0.2
 """Windows kills a kernel after 2 s, and Ctrl-C waits for those that are under way."""
 _FIRST_LAUNCH_PACKETS = 2**10
 _WARP_THREADS = 32
-_BLOCKS_PER_MULTIPROCESSOR = 24
+_FEWEST_PACKETS_A_WARP = 4
+"""A warp's last rays leave most of its lanes idle, so it should have many more."""
+_WAVES = 2
+"""Of blocks, in a large launch. With one, the whole card would wait for its slowest warp."""
 _MOST_REPLICAS = 32
 _REPLICA_BYTES = 2**21
 """Copies of the tally spread the atomics' contention, but only pay while they all stay in the L2 cache."""
 _NOT_READY = 600
 """cudaErrorNotReady."""
-_NO_RAYS = np.zeros(0, SAVED)
+_NO_RAYS = np.zeros(0, dtype_of(SavedRay))
 _FAILED_QUEUES: list[object] = []
 """Kept to the end. CuPy would print a traceback on trying to destroy a failed card's stream."""
 
@@ -38,11 +43,12 @@ class Card:
         self.replica_count = min(max(_REPLICA_BYTES // (8 * plan.tally_size), 1), _MOST_REPLICAS)
         self.launch_packets = _FIRST_LAUNCH_PACKETS
         tallies_bytes = STREAMS * (self.replica_count + 1) * 8 * plan.tally_size
-        self._needed_bytes = tallies_bytes + sum(table.nbytes for table in plan.tables)
+        self._needed_bytes = tallies_bytes + sum(table.nbytes for table in plan.arrays)
         self._uploaded: list[tuple[object, Any]] = [(None, None)] * len(plan.tables)
         self.setup: object = None
         with self.explained("starting"), on_device(cupy, number):
-            self.most_blocks = _BLOCKS_PER_MULTIPROCESSOR * cupy.cuda.Device(number).attributes["MultiProcessorCount"]
+            multiprocessors = cupy.cuda.Device(number).attributes["MultiProcessorCount"]
+            self.most_blocks = _WAVES * resident_blocks(plan.setup) * multiprocessors
             with compiling(number):
                 module = cupy.RawModule(code=source, options=NVRTC_OPTIONS)
                 self.trace_rays = module.get_function("trace_rays")
@@ -58,11 +64,11 @@ class Card:
 
     def load(self, plan: Plan) -> None:
         """Upload what differs from the last plan. No stream may be tracing."""
-        self.setup = _by_value(plan.setup)
+        self.setup = _by_value(packed(plan.setup))
         if stale := [at for at, table in enumerate(plan.tables) if table is not self._uploaded[at][0]]:
             with self.explained("loading the scene"), on_device(self.cupy, self.number):
                 for at in stale:
-                    self._uploaded[at] = plan.tables[at], self.upload(plan.tables[at])
+                    self._uploaded[at] = plan.tables[at], self.upload(plan.arrays[at])
                 self.cupy.cuda.runtime.deviceSynchronize()
 
     def upload(self, table: NDArray[Any], stream: Any = None) -> Any:
@@ -95,14 +101,14 @@ class Stream:
         """`tally` is pinned memory, which holds the sums once the stream is no longer busy."""
         card, cupy = self._card, self._card.cupy
         self._batch, self._saved = plan.batch(*span, room)
-        self._next_ray, self._end_ray, self._fetched = span.first_ray, int(self._batch["end_ray"]), tally
-        self._saved_on_card = self._journal = None
+        self._next_ray, self._end_ray, self._fetched = span.first_ray, self._batch.end_ray, tally
+        self._saved_on_card = self._recorded = None
         self.is_busy = True
         with card.explained("tracing"), on_device(cupy, card.number):
             if len(self._saved):
                 self._saved_on_card = card.upload(self._saved, self._queue)
             if room:
-                self._journal = cupy.empty(room * SAVED.itemsize, np.uint8)
+                self._recorded = cupy.empty(room * dtype_of(SavedRay).itemsize, np.uint8)
             self._clear(self._written)
             self._launch()
 
@@ -120,9 +126,9 @@ class Stream:
                 self._launch()
                 return None
             self.is_busy = False
-            if self._journal is None:
+            if self._recorded is None:
                 return Recorded(self._fetched, _NO_RAYS, 0)
-            return Recorded(self._fetched, self._journal.get().view(SAVED), int(self._written.get()[0]))
+            return Recorded(self._fetched, self._recorded.get().view(dtype_of(SavedRay)), int(self._written.get()[0]))
 
     def abandon(self) -> None:
         """Wait for the launch under way, or it could write to memory that has since been given to another run."""
@@ -141,10 +147,12 @@ class Stream:
         self._packets = -(-end_ray // PACKET_RAYS) - first_packet if end_ray > self._next_ray else 0
         self._launched = time.perf_counter()
         if self._packets:
-            self._batch["first_ray"], self._batch["end_ray"] = self._next_ray, end_ray
-            rays = self._saved_on_card, self._journal, self._written
-            arguments = card.setup, _by_value(self._batch), *card.tables, *rays, *self._sums
-            blocks = min(-(-self._packets * _WARP_THREADS // BLOCK_THREADS), card.most_blocks)
+            part = packed(self._batch._replace(first_ray=self._next_ray, end_ray=end_ray))
+            rays = self._saved_on_card, self._recorded, self._written
+            arguments = card.setup, _by_value(part), *card.tables, *rays, *self._sums
+            blocks = min(
+                -(-self._packets * _WARP_THREADS // (_FEWEST_PACKETS_A_WARP * BLOCK_THREADS)), card.most_blocks
+            )
             with self._queue:
                 card.trace_rays((blocks,), (BLOCK_THREADS,), arguments)
             self._next_ray = end_ray
@@ -158,6 +166,6 @@ class Stream:
         array.data.memset_async(0, array.nbytes, self._queue)
 
 
-def _by_value(record: Any) -> Any:
+def _by_value(record: Records) -> Any:
     """For the constant bank. As plain bytes, or CuPy would read the record's nested fields at every launch."""
-    return record.reshape(1).view(f"V{record.itemsize}")
+    return record.view(f"V{record.itemsize}")

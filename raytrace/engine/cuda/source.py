@@ -1,70 +1,89 @@
 """The CUDA source for a Plan, as one string: CuPy's disk cache would miss an edit to an included file."""
 
 import re
-
-import numpy as np
+from enum import IntEnum
+from functools import cache
+from typing import Any, get_args, get_type_hints
 
 from raytrace import bundled
-from raytrace.engine.plan import structs as layout
+from raytrace.engine.plan import constants
+from raytrace.engine.plan.constants import WindowModel
 from raytrace.engine.plan.plan import Plan
+from raytrace.engine.plan.records import STRUCTS, dtype_of
+from raytrace.engine.plan.structs import Setup, Tables
 
 NVRTC_OPTIONS = ("--std=c++17", "--ftz=true", "--prec-div=false", "--prec-sqrt=false")
 _C_TYPES = {"float32": "float", "int32": "int", "uint32": "unsigned", "uint64": "unsigned long long"}
 
 
 def kernel_source(plan: Plan) -> str:
-    return "\n".join([*_switches(plan), *_layout(), _with_includes("trace.cu", set())])
+    return "\n".join([*_switches(plan), *_declarations(), _with_includes("trace.cu", set())])
+
+
+def resident_blocks(setup: Setup) -> int:
+    """On a multiprocessor. Twelve leave a thread 80 registers, ten leave it 96, eight 128, and six 168."""
+    is_enclosed, is_solid = setup.cavity.end_group or setup.secondary.end_group, setup.window.model == WindowModel.SOLID
+    if is_solid and (is_enclosed or setup.choices):
+        return 6
+    return 8 if is_enclosed or is_solid or setup.choices else 10 if setup.window.model else 12
 
 
 def _switches(plan: Plan) -> list[str]:
     """What a scene does not use is compiled out."""
-    setup = plan.setup
+    setup, field = plan.setup, plan.setup.source.field
     switches = {
-        "HAS_FIELD": setup["has_field"],
-        "HAS_WINDOW": setup["has_window"],
-        "IS_SOLID": setup["is_solid"],
-        "IS_REPLAY": setup["is_replay"],
-        "HAS_RECEIVER": setup["has_receiver"],
-        "IS_WALKED": setup["is_walked"],
-        "HAS_SECONDARY": setup["has_secondary"],
-        "HAS_CAVITY": setup["has_cavity"],
-        "FRONT_IS_COATED": setup["front_is_coated"],
-        "BACK_IS_COATED": setup["back_is_coated"],
-        "GLOWS": setup["choices"] > 0,
-        "RECORDING": setup["recording"],
-        "OUTLINE": setup["aperture"]["outline"],
-        "POLAR_APERTURE_MAP": setup["aperture_grid"]["is_polar"],
-        "SUN_SHAPE": setup["field"]["sunshape"]["shape"],
-        "SLOPE_SHAPE": setup["field"]["slope_error"]["shape"],
-        "TRACKING_SHAPE": setup["field"]["tracking_error"]["shape"],
-        "SPECULARITY_SHAPE": setup["field"]["specularity"]["shape"],
-        "HAS_ATTENUATION": (plan.tables.panels["air_transmittance"][: plan.facet_count] < 1).any(),
+        "SOURCE": setup.source.kind,
+        "SUN_SHAPE": field.sunshape.shape,
+        "SLOPE_SHAPE": field.slope_error.shape,
+        "TRACKING_SHAPE": field.tracking_error.shape,
+        "SPECULARITY_SHAPE": field.specularity.shape,
+        "HAS_ATTENUATION": bool((plan.facets["air_transmittance"] < 1).any()),
+        "OUTLINE": setup.aperture.outline,
+        "POLAR_APERTURE_MAP": setup.aperture.grid.is_polar,
+        "HAS_EXPOSED_RECEIVER": setup.receiver.angle_steps > 0,
+        "HAS_SECONDARY": setup.secondary.end_group > 0,
+        "WINDOW_MODEL": setup.window.model,
+        "FRONT_IS_COATED": setup.window.front_is_coated,
+        "BACK_IS_COATED": setup.window.back_is_coated,
+        "HAS_CAVITY": setup.cavity.end_group > 0,
+        "HAS_MEDIUM": setup.cavity.cells.layers > 0,
+        "EMITS": setup.choices > 0,
+        "RECORDING": setup.recording,
+        "RESIDENT_BLOCKS": resident_blocks(setup),
     }
     return [f"constexpr int {name} = {int(value)};" for name, value in switches.items()]
 
 
-def _layout() -> list[str]:
-    """layout.py in C++."""
+@cache
+def _declarations() -> list[str]:
+    """constants.py and structs.py in C++."""
     lines = []
-    for name in layout.CONSTANTS:
-        value = getattr(layout, name)
-        lines.append(
-            f"constexpr float {name} = {value}f;" if isinstance(value, float) else f"constexpr int {name} = {value};"
-        )
-    lines.append(f"constexpr int ENTRIES = {len(layout.Entry)};")
-    lines.append(f"#define LATTICE {{{', '.join(map(str, layout.LATTICE))}}}")
-    for enum in layout.ENUMS:
-        members = ", ".join(f"{member.name} = {member.value}" for member in enum)
-        lines.append(f"struct {enum.__name__} {{ enum : int {{ {members} }}; }};")
-    for name, struct in layout.STRUCTS.items():
-        fields = " ".join(f"{_c_type(struct[field])} {field};" for field in struct.names or ())
-        lines.append(f"struct {name} {{ {fields} }};")
-        lines.append(f'static_assert(sizeof({name}) == {struct.itemsize}, "{name} differs from layout.py");')
-    return lines
+    for name, value in vars(constants).items():
+        if isinstance(value, type) and issubclass(value, IntEnum) and len(value):
+            members = ", ".join(f"{member.name} = {member.value}" for member in value)
+            lines.append(f"struct {name} {{ static constexpr int {members}; }};")
+        elif name.isupper() and isinstance(value, tuple):
+            lines.append(f"#define {name} {{{', '.join(map(str, value))}}}")
+        elif name.isupper():
+            is_float = isinstance(value, float)
+            lines.append(f"constexpr float {name} = {value}f;" if is_float else f"constexpr int {name} = {value};")
+    for struct in structs_of_kernels():
+        name, fields = struct.__name__, get_type_hints(struct, include_extras=True).items()
+        lines.append(f"struct {name} {{ {' '.join(f'{_c_type(kind)} {field};' for field, kind in fields)} }};")
+        lines.append(f'static_assert(sizeof({name}) == {dtype_of(struct).itemsize}, "{name} differs from structs.py");')
+    rows = {name: get_args(kind)[0] for name, kind in get_type_hints(Tables, include_extras=True).items()}
+    pointers = [f"const {_c_type(row)}* __restrict__ {name}" for name, row in rows.items()]
+    lines.append(f"struct Tables {{ {'; '.join(pointers)}; }};")
+    return [*lines, f"#define TABLE_PARAMETERS {', '.join(pointers)}", f"#define TABLE_ARGUMENTS {', '.join(rows)}"]
 
 
-def _c_type(dtype: np.dtype[np.generic]) -> str:
-    return _C_TYPES.get(dtype.name) or next(name for name, struct in layout.STRUCTS.items() if struct == dtype)
+def structs_of_kernels() -> list[type[Any]]:
+    """The CPU's stages have a few more of their own."""
+    return [struct for struct in STRUCTS if struct.__module__ == Setup.__module__]
+
+
+def _c_type(kind: Any) -> str:
+    return _C_TYPES.get(dtype_of(kind).name) or str(kind.__name__)
 
 
 def _with_includes(name: str, seen: set[str]) -> str:

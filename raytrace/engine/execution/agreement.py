@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.recfunctions import structured_to_unstructured
 
 from raytrace.arrays import Array, Integers
+from raytrace.engine.plan.constants import FIELD_ENTRIES, QUANTA_PER_RAY, Entry, WindowModel
 from raytrace.engine.plan.plan import Plan
-from raytrace.engine.plan.structs import FIELD_ENTRIES, QUANTA_PER_RAY, Entry
 from raytrace.engine.tallies.tally_layout import Binned
 
 CHECKED_RAYS = 2**17
@@ -102,16 +102,16 @@ def most_by_chance(mean: float, heaviest: float) -> float:
 
 def drift_m(plan: Plan) -> float:
     """How far apart two backends may land one ray."""
-    centers_m = structured_to_unstructured(plan.tables.panels["center"][: plan.facet_count])
+    centers_m = structured_to_unstructured(plan.facets["center"])
     flight_m = float(np.linalg.norm(centers_m, axis=1).mean()) if len(centers_m) else 0.0
-    bounces_on = plan.setup["is_walked"] or plan.setup["is_solid"]
+    bounces_on = len(plan.tables.groups) or plan.setup.window.model == WindowModel.SOLID
     within_m = _aperture_width_m(plan) * (_MAGNIFICATION if bounces_on else 1)
     return _DRIFT_ROUNDINGS * _ROUNDING * (flight_m + within_m)
 
 
 def parting_chance(plan: Plan) -> float:
     """A rim's chance is the drift over the width of what it bounds: the aperture, or a facet if that is smaller."""
-    facets = plan.tables.panels[: plan.facet_count]
+    facets = plan.facets
     facet_m = 2 * np.minimum(facets["half_width"], facets["half_height"]).min(initial=np.inf)
     return _RIMS * drift_m(plan) / min(_aperture_width_m(plan), float(facet_m))
 
@@ -133,10 +133,10 @@ def crossing_chances(plan: Plan, binned: Binned) -> Array:
 
 
 def _aperture_width_m(plan: Plan) -> float:
-    aperture = plan.setup["aperture"]
-    return 2 * float(min(aperture["half_width"], aperture["half_height"]))
+    aperture = plan.setup.aperture
+    return 2 * float(min(aperture.half_width, aperture.half_height))
 
 
 def _heaviest_ray(plan: Plan) -> float:
     """Sampling wavelengths by importance gives some rays more than one ray's worth."""
-    return float(plan.tables.slots["weight"].max(initial=1))
+    return float(np.asarray(plan.tables.slots)["weight"].max(initial=1))

@@ -3,13 +3,14 @@
 import struct
 from collections.abc import Iterator
 from hashlib import blake2b
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Integers
-from raytrace.engine.plan.structs import BATCH, PACKET_RAYS, new
+from raytrace.engine.plan.constants import PACKET_RAYS
+from raytrace.engine.plan.structs import Batch
 from raytrace.scene.settings import FEWEST_RAYS
 
 LARGEST_BATCH = 2**26
@@ -77,14 +78,8 @@ def _size(rays: int, facets: int, fewest: int, at: Position, growth: int) -> int
     return max(size // step, 1) * step
 
 
-def deal(seed: int, first_ray: int, rays: int) -> Any:
-    """A Batch record whose packets go round the field once, in even steps from a random start."""
+def deal(seed: int, first_ray: int, rays: int) -> Batch:
+    """Its packets go round the field once, in even steps from a random start."""
     packets = (first_ray + rays - 1) // PACKET_RAYS - first_ray // PACKET_RAYS + 1
     start = int.from_bytes(blake2b(struct.pack("<QQ", seed, first_ray), digest_size=8).digest())
-    return new(
-        BATCH,
-        first_ray=first_ray,
-        end_ray=first_ray + rays,
-        deal_start=start,
-        deal_step=(2**64 - 1) // packets,
-    )
+    return Batch(first_ray, first_ray + rays, start, (2**64 - 1) // packets)

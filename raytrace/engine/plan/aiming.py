@@ -2,11 +2,8 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from raytrace.engine.plan.plan import Plan, make_plan
 from raytrace.engine.plan.sources import TrackingField
-from raytrace.engine.plan.structs import SETUP, fill
 from raytrace.scene.loading import Scene
 from raytrace.scene.sky import Sunlight
 
@@ -25,11 +22,6 @@ class Aimer:
         Both may change in length, since the panels end with those walls of the tower that face away from the sun.
         """
         plan, source = self.plan, self._field.source(light)
-        setup = np.ndarray((), SETUP, bytearray(plan.setup.tobytes()))  # `copy` would go field by field.
-        fill(setup, seed=seed, field=source.record)
-        # A walk's keys lie at fixed distances from the seed.
-        for name, is_traced in ("sunlight", setup["is_walked"]), ("infrared", plan.thermal_entries):
-            if is_traced:
-                fill(setup[name], key=int(setup[name]["key"]) - plan.seed + seed)
+        setup = plan.setup._replace(seed=seed, source=source.record)
         tables = plan.tables._replace(panels=source.panels, occluders=source.occluders)
         return replace(plan, setup=setup, tables=tables, power_w=source.power_w)

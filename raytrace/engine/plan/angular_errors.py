@@ -1,11 +1,12 @@
 """The sun's width and the mirrors' errors, as the kernels draw them."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from raytrace.engine.plan.structs import SPREAD, SUNSHAPE_STEPS, Shape, new
+from raytrace.engine.plan.constants import SUNSHAPE_STEPS, Shape
+from raytrace.engine.plan.structs import AngularError
 from raytrace.optics.sunshapes import rings_of_equal_power
 from raytrace.scene.field import HeliostatField
 from raytrace.scene.loading import Scene, tables_of
@@ -15,7 +16,7 @@ _WIDEST_GAUSSIAN = np.sqrt(-2 * np.log(2.0**-24))
 
 
 class Spread(NamedTuple):
-    record: Any
+    record: AngularError
     widest_rad: float
 
 
@@ -23,7 +24,7 @@ def sun_spread(scene: Scene) -> tuple[Spread, NDArray[np.float32]]:
     """With its table, which is empty for a shape that needs none."""
     if (table := tables_of(scene).get("sun.shape")) is not None:
         rings = rings_of_equal_power(table, SUNSHAPE_STEPS)
-        return Spread(new(SPREAD, shape=Shape.TABLE, width=1), np.arcsin(rings[-1] ** 0.5)), rings.astype(np.float32)
+        return Spread(AngularError(Shape.TABLE, 1.0), np.arcsin(rings[-1] ** 0.5)), rings.astype(np.float32)
     sun = scene.sun
     width_mrad = sun.half_angle_mrad if sun.shape == "pillbox" else sun.sigma_mrad
     return _spread(str(sun.shape), width_mrad or 0), np.zeros(0, np.float32)
@@ -36,7 +37,7 @@ def error_spread(field: HeliostatField, error: str) -> Spread:
 
 def _spread(shape: str, width_mrad: float) -> Spread:
     if width_mrad == 0:
-        return Spread(new(SPREAD, shape=Shape.NONE), 0.0)
+        return Spread(AngularError(Shape.NONE, 0.0), 0.0)
     sine = np.sin(width_mrad / 1000)
     widest_rad = np.arcsin(sine * (_WIDEST_GAUSSIAN if shape == "gaussian" else 1))
-    return Spread(new(SPREAD, shape=Shape[shape.upper()], width=sine), widest_rad)
+    return Spread(AngularError(Shape[shape.upper()], sine), widest_rad)

@@ -4,11 +4,12 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
 from raytrace.caching import remembered
-from raytrace.engine.plan.structs import GLASS, PACKET_RAYS, SHARES, SLOT, SPECTRUM_SLOTS, fill
+from raytrace.engine.plan.constants import PACKET_RAYS, SPECTRUM_SLOTS
+from raytrace.engine.plan.records import Records, fill, table
+from raytrace.engine.plan.structs import Glass, Shares, Slot
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.pane import Pane
 from raytrace.optics.spectra import shares_between, within_bands
@@ -35,25 +36,20 @@ class Samples(NamedTuple):
         """From [band, sample, ...] to [band, ...]."""
         return np.asarray(np.einsum("bs,bs...->b...", self.weights, values))
 
-    def tabulate(self, shares: Callable[[Array, Array], tuple[Array, ...]]) -> NDArray[np.void]:
+    def tabulate(self, shares: Callable[[Array, Array], tuple[Array, ...]]) -> Records:
         """By [band, step], from what gives the reflected and absorbed shares for wavelengths and cosines."""
         reflected, absorbed = map(self.mean, shares(self.wavelengths_um[..., None], cosines_at(self.angle_steps))[:2])
-        table = np.zeros(absorbed.shape, SHARES)
-        fill(table, reflected=reflected, absorbed=absorbed)
-        return table
+        return table(Shares, absorbed.shape, reflected=reflected, absorbed=absorbed)
 
 
 class Bands(NamedTuple):
     samples: Samples
-    glass: NDArray[np.void]
-    slots: NDArray[np.void]
-    shares: NDArray[np.void]
+    slots: Records
+    shares: Records
     """The window's, from the front, averaged over each band's sunlight."""
 
 
-NO_BANDS = Bands(
-    Samples(np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1))), np.zeros(0, GLASS), np.zeros(0, SLOT), np.zeros(0, SHARES)
-)
+NO_BANDS = Bands(Samples(np.zeros(0), np.zeros((0, 1)), np.zeros((0, 1))), table(Slot), table(Shares, (0, 2)))
 
 
 def cosines_at(steps: int) -> Array:
@@ -68,20 +64,17 @@ def tabulate_bands(spectrum: Table, pane: Pane, breaks_um: Array) -> Bands:
     weights = np.where(band_power > 0, power / np.where(band_power > 0, band_power, 1), 1 / power.shape[1])
     samples = Samples(edges_um, wavelength_um, weights)
     shares = samples.tabulate(pane.shares)
-    glass = _glass(refractive_index(pane.glass, wavelength_um), wavelength_um, weights, pane.thickness_mm)
-    return Bands(samples, glass, _deal_slots(band_power[:, 0], shares["absorbed"][:, 0].astype(float)), shares)
+    return Bands(samples, _deal_slots(band_power[:, 0], shares["absorbed"][:, 0].astype(float)), shares)
 
 
-def _glass(
-    index: NDArray[np.complex128], wavelength_um: Array, weights: Array, thickness_mm: float
-) -> NDArray[np.void]:
+def tabulate_glass(samples: Samples, pane: Pane) -> Records:
     """Each band gets the one absorption coefficient that lets as much through the thickness as its samples do."""
-    per_m, thickness_m = 4e6 * np.pi * index.imag / wavelength_um, thickness_mm / 1000
+    index, weights = refractive_index(pane.glass, samples.wavelengths_um), samples.weights
+    per_m, thickness_m = 4e6 * np.pi * index.imag / samples.wavelengths_um, pane.thickness_mm / 1000
     least = np.min(np.where(weights > 0, per_m, np.inf), axis=1)
     further = np.sum(weights * np.exp(-np.maximum(per_m - least[:, None], 0) * thickness_m), axis=1)
     mean = np.sum(weights * index, axis=1)
-    glass = np.zeros(len(mean), GLASS)
-    fill(glass, permittivity=(mean**2).real, loss=(mean**2).imag, inverse=mean.real**-2)
+    glass = table(Glass, len(mean), permittivity=(mean**2).real, loss=(mean**2).imag, inverse=mean.real**-2)
     fill(glass, absorption_per_m=np.maximum(least - np.log(further) / thickness_m, 0))
     return glass
 
@@ -96,7 +89,7 @@ def _sample(spectrum: Table, breaks_um: Array) -> tuple[Array, Array, Array]:
     return edges_um, wavelength_um, shares_between(spectrum, fine).reshape(wavelength_um.shape)
 
 
-def _deal_slots(power: Array, absorptance: Array) -> NDArray[np.void]:
+def _deal_slots(power: Array, absorptance: Array) -> Records:
     """Half of the slots follow the sunlight, and half the sunlight that the glass absorbs.
 
     Quartz takes most of its heat from a hundredth of the sunlight, which plain sampling would seldom draw.
@@ -111,6 +104,4 @@ def _deal_slots(power: Array, absorptance: Array) -> NDArray[np.void]:
     counts += np.diff(np.rint(spare).astype(int), prepend=0)
     # Each run of slots spans the whole spectrum, so a packet reads its wavelengths from one stretch of memory.
     bands = np.repeat(np.arange(len(power)), counts).reshape(PACKET_RAYS, -1).T.ravel()
-    slots = np.zeros(SPECTRUM_SLOTS, SLOT)
-    fill(slots, band=bands, weight=power[bands] * SPECTRUM_SLOTS / counts[bands])
-    return slots
+    return table(Slot, SPECTRUM_SLOTS, band=bands, weight=power[bands] * SPECTRUM_SLOTS / counts[bands])

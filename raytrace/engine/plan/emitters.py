@@ -1,35 +1,59 @@
 """What emits infrared, as rings, and the odds by which a ray chooses a ring and a band."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.polynomial.polynomial import polyval
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
 from raytrace.engine.plan.bands import Samples
-from raytrace.engine.plan.structs import CHOICE, EMITTER, Part, Surface, fill
-from raytrace.geometry.cavity_geometry import Hollow
-from raytrace.geometry.dome import dome_of
+from raytrace.engine.plan.constants import Entry, Finish, Place
+from raytrace.engine.plan.records import Records, fill, table
+from raytrace.engine.plan.structs import Choice, Emitter
+from raytrace.errors import InputError
+from raytrace.geometry.cavity_geometry import CavityGeometry
 from raytrace.optics.planck import band_powers
 from raytrace.optics.spectra import within_bands
 from raytrace.scene.loading import Scene, tables_of
+from raytrace.scene.shapes import shell_of
 
 # Finest where quartz turns opaque, from 2 to 5 um.
 _EDGES_UM = np.r_[100:2000:50, 2000:5000:25, 5000:12_000:100, 12_000:50_001:1000] / 1000
-_WALL_RINGS, _MEDIUM_SLABS, _WINDOW_RINGS = 200, 100, 16
+_WALL_RINGS, _MEDIUM_SLICES, _WINDOW_RINGS = 200, 100, 16
 """A ring is at one temperature. They are apart from the maps' bins, so a coarse map changes no total."""
-
+_MOST_MEDIUM_RINGS = 20_000
 _FIRST_GUESS_K = 900.0
+_CORNER_CLEARANCES = 8
+"""A wall emits from no nearer its corners, where a start just off one wall could lie behind the next."""
+_LEAST_SOLID_BOUND = 0.25
+"""Even clear glass leads some light to the black seal, so a solid window emits a little in every band."""
+
+
+class Emission(NamedTuple):
+    emitters: Records = table(Emitter)
+    choices: Records = table(Choice)
+    thresholds: NDArray[np.uint32] = np.zeros(0, np.uint32)
+    power_w: float = 0.0
+    """What the rays share between them."""
+
+
+class HotCavity(NamedTuple):
+    geometry: CavityGeometry
+    finishes: Sequence[int]
+    """Of each segment."""
+    first_surface: int
+    clearance_m: float
+    absorption_per_m: Array
+    """Of the medium, in each band."""
 
 
 class _Rings(NamedTuple):
-    part: int
-    ends: Array
-    """One more than there are rings."""
-    size: Array | float
+    emitters: Records
     black_w: Array
-    """By [ring, band]: what each would emit with an emittance of 1."""
+    """By [ring, band]: what each would emit with an emittance of 1, were it everywhere as wide as at its widest."""
     most: Array | float
     """Each band's greatest emittance at any angle."""
 
@@ -40,91 +64,130 @@ def infrared_samples(breaks_um: Array) -> Samples:
     return Samples(edges_um, wavelengths_um, np.full(wavelengths_um.shape, 1 / wavelengths_um.shape[1]))
 
 
-def emitters_of(
-    scene: Scene,
-    hollow: Hollow | None,
-    samples: Samples,
-    shares: NDArray[np.void],
-    matter: NDArray[np.void],
-    window_glow: Array | None,
-) -> tuple[NDArray[np.void], NDArray[np.void], float]:
-    """The EMITTER and CHOICE tables, and the power that their rays share.
-
-    `window_glow` is by [side, ring, band], in W/m2: what the window would emit with an emittance of 1.
-    """
-    most, radius_m, edges_um = (
-        shares["absorbed"].max(axis=2).astype(float),
-        scene.aperture.radius_m or 0,
-        samples.edges_um,
-    )
-    outside_w_m2 = band_powers(edges_um, [scene.surroundings.temperature_k if scene.surroundings else 0])
-    groups = [_Rings(Part.MOUTH, np.array([0, radius_m**2]), 0, np.pi * radius_m**2 * outside_w_m2, 1)]
+def emission_of(
+    scene: Scene, cavity: HotCavity | None, edges_um: Array, shares: Records, window_emission: Array | None
+) -> Emission:
+    """`window_emission` is by [side, ring, band], in W/m2: what the window would emit with an emittance of 1."""
+    most = shares["absorbed"].max(axis=2).astype(float)
+    groups = [_of_surroundings(scene, edges_um)]
     if scene.window is not None:
-        groups += _of_window(scene, edges_um, most, window_glow)
-    if hollow is not None:
-        tables, thin = tables_of(scene), hollow.with_thin_window(radius_m)
-        wall = tables["cavity.wall_temperature_k"]
-        wall, medium = (
-            {"z_m": table["z_m"] - hollow.mouth_z, "temperature_k": table["temperature_k"]}
-            for table in (wall, tables.get("cavity.medium_temperature_k", wall))
-        )
-        groups += [*_of_wall(thin, wall, edges_um, most[Surface.WALL]), _of_medium(thin, medium, edges_um, matter)]
+        groups += _of_window(scene, edges_um, most, window_emission)
+    if cavity is not None:
+        groups += _of_wall(scene, cavity, edges_um, most)
+        groups += [_of_medium(scene, cavity, edges_um)] if cavity.absorption_per_m.any() else []
 
-    emitters = np.zeros(sum(len(each.black_w) for each in groups), EMITTER)
-    columns = (np.broadcast_arrays(each.part, each.ends[:-1], each.ends[1:], each.size) for each in groups)
-    fill(emitters, **dict(zip(EMITTER.names or (), np.hstack(list(columns)), strict=True)))
     bounds = np.vstack([np.broadcast_to(each.most, each.black_w.shape) for each in groups])
-    return emitters, *_choices(np.vstack([each.black_w for each in groups]) * bounds, bounds)
-
-
-def _choices(power_w: Array, bounds: Array) -> tuple[NDArray[np.void], float]:
-    if (total_w := float(power_w.sum())) < 1e-30:
-        return np.zeros(0, CHOICE), 0.0
-    words = np.rint((so_far := np.cumsum(power_w)) / so_far[-1] * 2**32)
+    so_far_w = np.cumsum(np.vstack([each.black_w for each in groups]) * bounds)
+    if so_far_w[-1] < 1e-30:
+        return Emission()
+    words = np.rint(so_far_w / so_far_w[-1] * 2**32)
     drawn = np.flatnonzero(np.diff(words, prepend=0))
-    emitter, band = np.unravel_index(drawn, power_w.shape)
-    choices = np.zeros(len(drawn), CHOICE)
-    fill(choices, upto=words[drawn] - 1, emitter=emitter, band=band, weight=1 / bounds.ravel()[drawn])
-    return choices, total_w
+    # The kernels search by halving, so the last choice is repeated up to a power of two.
+    drawn = np.pad(drawn, (0, 2 ** (len(drawn) - 1).bit_length() - len(drawn)), "edge")
+    emitter, band = np.unravel_index(drawn, bounds.shape)
+    choices = table(Choice, len(drawn), emitter=emitter, band=band, weight=1 / bounds.ravel()[drawn])
+    emitters = np.concatenate([each.emitters for each in groups])
+    return Emission(emitters, choices, (words[drawn] - 1).astype(np.uint32), float(so_far_w[-1]))
+
+
+def _through(values: Array) -> tuple[Array, Array, Array]:
+    """The parabolas that have, by [ring, point], those values at u = 0, 1/2 and 1."""
+    first, middle, last = values.T
+    return first, 4 * middle - 3 * first - last, 2 * (first + last) - 4 * middle
+
+
+def _on_surface(radius_m: Array, z_m: Array, **columns: Any) -> tuple[Records, Array]:
+    """From the start, the middle and the end of each ring. With them, the area of each, were it all at its widest."""
+    inner, z_step, u = _through(radius_m**2), z_m[:, 2] - z_m[:, 0], np.linspace(0, 1, 5)[:, None]
+    densest = np.sqrt(np.max(polyval(u, inner, False) * z_step**2 + (inner[1] / 2 + u * inner[2]) ** 2, axis=0))
+    rings = table(Emitter, len(z_m), z_first=z_m[:, 0], z_step=z_step, inner=inner, per_most=1 / densest, **columns)
+    return rings, 2 * np.pi * densest[:, None]
+
+
+def _thirds(edges: Array) -> Array:
+    """By [stretch, point]: the start, the middle and the end of each."""
+    return np.linspace(edges[:-1], edges[1:], 3).T
 
 
 def _black_w_m2(profile: Table, z_m: Array, edges_um: Array) -> Array:
-    """The mean over each stretch of z, by Gauss's two points."""
-    points_m = z_m[:-1, None] + np.diff(z_m)[:, None] * (0.5 + np.array([-1, 1]) / 12**0.5)
+    """The mean over each ring's stretch of z, by Gauss's two points."""
+    points_m = z_m[:, 1:2] + (z_m[:, 2:] - z_m[:, :1]) * np.array([-1, 1]) / 12**0.5
     levels_k, which = np.unique(np.interp(points_m, profile["z_m"], profile["temperature_k"]), return_inverse=True)
     return np.asarray(band_powers(edges_um, levels_k)[which.reshape(points_m.shape)].mean(axis=1))
 
 
-def _of_wall(hollow: Hollow, profile: Table, edges_um: Array, most: Array) -> Iterator[_Rings]:
-    radius_m, z_m, areas_m2 = hollow.wall_rings(counts := hollow.ring_counts(_WALL_RINGS))
-    black_w, first = areas_m2[:, None] * _black_w_m2(profile, z_m, edges_um), 0
-    ends = {Part.BACK: radius_m**2 + (hollow.end_z - z_m) ** 2, Part.SIDE: z_m, Part.FRONT: radius_m**2}
-    for part, count in zip(ends, counts, strict=True):
-        yield _Rings(part, ends[part][first : first + count + 1], 0, black_w[first : first + count], most)
-        first += count
-
-
-def _of_medium(hollow: Hollow, profile: Table, edges_um: Array, matter: NDArray[np.void]) -> _Rings:
-    """Slabs as wide as the cavity gets within each. A ray that starts outside the medium has no power."""
-    z_m = np.linspace(hollow.mouth_z, hollow.end_z, _MEDIUM_SLABS + 1)
-    reach_m = hollow.outer_radius(np.clip(hollow.end_z - hollow.radius, z_m[:-1], z_m[1:]))
-    absorption_per_m = matter["extinction_per_m"].astype(float) * (1 - matter["albedo"])
-    volumes_m3 = np.pi * reach_m**2 * np.diff(z_m)
+def _of_surroundings(scene: Scene, edges_um: Array) -> _Rings:
+    rings, area_m2 = _on_surface(
+        (scene.aperture.radius_m or 0) * np.sqrt([[0, 0.5, 1]]),
+        np.zeros((1, 3)),
+        side=-1,
+        finish=Finish.BLACK,
+        place=Place.BEFORE_WINDOW if scene.window else Place.CAVITY,
+        source_entry=Entry.SURROUNDINGS_EMITTED,
+        exit_entry=Entry.SURROUNDINGS_RETURNED,
+    )
     return _Rings(
-        Part.MEDIUM, z_m, reach_m, 4 * np.outer(volumes_m3, absorption_per_m) * _black_w_m2(profile, z_m, edges_um), 1
+        rings, area_m2 * band_powers(edges_um, scene.surroundings.temperature_k if scene.surroundings else 0), 1
     )
 
 
-def _of_window(scene: Scene, edges_um: Array, most: Array, glow: Array | None) -> Iterator[_Rings]:
-    """A dome's area is 2 pi times the length of its gradient, for each unit of its fall."""
+def _of_wall(scene: Scene, cavity: HotCavity, edges_um: Array, most: Array) -> Iterator[_Rings]:
+    tables, geometry = tables_of(scene), cavity.geometry
+    pieces = zip(geometry.wall, geometry.ring_counts(_WALL_RINGS), cavity.finishes, strict=True)
+    for number, (segment, count, finish) in enumerate(pieces):
+        trimmed = min(_CORNER_CLEARANCES * cavity.clearance_m / segment.chord, 0.1)
+        radius_m, z_m = segment.at(_thirds(np.linspace(trimmed, 1 - trimmed, count + 1)))
+        rings, areas_m2 = _on_surface(
+            radius_m,
+            z_m,
+            side=1,
+            finish=finish,
+            place=Place.CAVITY,
+            source_entry=Entry.WALL_EMITTED,
+            exit_entry=Entry.ESCAPED,
+            surface=cavity.first_surface + number,
+        )
+        kelvin = tables.get(
+            f"cavity.parts[{finish - Finish.WALL}].wall_temperature_k", tables["cavity.wall_temperature_k"]
+        )
+        yield _Rings(rings, areas_m2 / (1 - 2 * trimmed) * _black_w_m2(kelvin, z_m, edges_um), most[finish])
+
+
+def _of_medium(scene: Scene, cavity: HotCavity, edges_um: Array) -> _Rings:
+    slices = list(islice(cavity.geometry.slices(_MEDIUM_SLICES), _MOST_MEDIUM_RINGS + 1))
+    if len(slices) > _MOST_MEDIUM_RINGS:
+        raise InputError("cavity.profile_m turns back too often for its medium's infrared. Give it fewer points.")
+    z_m, inner_m, outer_m = np.array(slices).transpose(1, 0, 2)
+    widths_m2, z_step = outer_m**2 - inner_m**2, z_m[:, 2] - z_m[:, 0]
+    widest_m2 = np.maximum(widths_m2.max(axis=1), 1e-20)
+    rings = table(Emitter, len(z_m), z_first=z_m[:, 0], z_step=z_step, inner=_through(inner_m**2))
+    fill(rings, width=_through(widths_m2), per_most=1 / widest_m2, finish=Finish.BLACK, place=Place.CAVITY)
+    fill(rings, source_entry=Entry.PARTICLE_EMITTED, exit_entry=Entry.ESCAPED)
+    tables = tables_of(scene)
+    black_w_m2 = _black_w_m2(
+        tables.get("cavity.medium_temperature_k", tables["cavity.wall_temperature_k"]), z_m, edges_um
+    )
+    return _Rings(rings, 4 * np.outer(np.pi * widest_m2 * z_step, cavity.absorption_per_m) * black_w_m2, 1)
+
+
+def _of_window(scene: Scene, edges_um: Array, most: Array, black_w_m2: Array | None) -> Iterator[_Rings]:
+    """Along a ring z goes evenly, or on a flat window the area does: both follow the dome's fall."""
     assert scene.window is not None
-    if glow is None:
+    if black_w_m2 is None:
         kelvin = _FIRST_GUESS_K if scene.window.cooling else scene.window.temperature_k or 0
-        glow = np.tile(band_powers(edges_um, kelvin), (2, _WINDOW_RINGS, 1))
-    dome, shares = dome_of(scene.window, scene.aperture.radius_m or 0), np.linspace(0, 1, glow.shape[1] + 1)
-    fall, (radius_m, z_m) = dome.fall_at(shares), dome.meridian(shares)
-    gradient = np.hypot(dome.radial * radius_m, dome.axial * z_m + dome.linear)
-    longest = np.maximum(gradient[1:], gradient[:-1])
-    for side, black_w_m2 in enumerate(glow):
-        black_w = (2 * np.pi * longest * np.diff(fall))[:, None] * black_w_m2
-        yield _Rings(Part.WINDOW_FRONT + side, fall, longest, black_w, most[Surface.WINDOW_FRONT + side])
+        black_w_m2 = np.tile(band_powers(edges_um, kelvin), (2, _WINDOW_RINGS, 1))
+    shell, is_solid = shell_of(scene.window, scene.aperture.radius_m or 0), scene.window.model == "solid"
+    chords = shell.front.chord_at(_thirds(shell.front.fall_at(np.linspace(0, 1, black_w_m2.shape[1] + 1))))
+    radii_m, heights_m = shell.section(chords.ravel(), np.array([0, shell.thickness_m * is_solid]))
+    behind = Place.CAVITY if scene.cavity else Place.OUTSIDE
+    for face, (side, place) in enumerate([(1, Place.UNDER_DOME), (-1, behind)]):
+        rings, areas_m2 = _on_surface(
+            radii_m[face].reshape(chords.shape),
+            heights_m[face].reshape(chords.shape),
+            side=side,
+            finish=(finish := Finish.WINDOW_FRONT + face),
+            place=place,
+            source_entry=Entry.WINDOW_EMITTED,
+            exit_entry=Entry.WINDOW_ESCAPED,
+        )
+        yield _Rings(rings, areas_m2 * black_w_m2[face], most[finish].clip(_LEAST_SOLID_BOUND * is_solid))

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from raytrace.arrays import Array, unit
 from raytrace.engine.execution.batches import Span
-from raytrace.engine.plan.structs import SAVED, fill
+from raytrace.engine.plan.records import Records, fill, table
+from raytrace.engine.plan.structs import SavedRay
 from raytrace.errors import InputError
 from raytrace.readers.rays import RayFile
 
@@ -28,13 +28,13 @@ class Replay(NamedTuple):
         """The rays that never reached the aperture count too."""
         return (Span(batch << 32, int(rays)) for batch, rays in enumerate(self.file.launched))
 
-    def rays(self, batch: int) -> NDArray[np.void]:
+    def rays(self, batch: int) -> Records:
         position, direction, power_w, wavelength_um = self.file.rows(batch)
         power = power_w * (self.launched / self.file.source_power_w)
         is_sound = np.isfinite(np.c_[position, direction]).all() and (direction[:, 2] > 0).all()
         if not (is_sound and ((power >= 0) & (power <= _STRONGEST)).all() and not position[:, 2].any()):
             raise InputError(f"{self.file.path} has a ray that is not as it was saved. Save its rays again.")
-        saved = np.zeros(len(power), SAVED)
         band = np.searchsorted(self.band_edges_um[1:-1], wavelength_um)
-        fill(saved, point=position, direction=unit(direction), power=power, band=band)
+        saved = table(SavedRay, len(power), point=tuple(position.T), direction=tuple(unit(direction).T))
+        fill(saved, power=power, band=band)
         return saved

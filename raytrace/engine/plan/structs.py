@@ -1,360 +1,478 @@
-"""What the Plan and the kernels agree on, defined once.
+"""The structs that the Plan fills and both kernels read. `cuda/source.py` prints them as C++.
 
-numba reads these records and constants as they are. For CUDA, `cuda/source.py` prints them as C++.
 Positions are in metres and, like directions, in the aperture's frame: z into the receiver, y up.
+The CPU reads the rows of some tables four words at a time, so those have `spare` words to fill the last four.
 """
 
-from enum import IntEnum
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
-
-STRUCTS: dict[str, np.dtype[np.void]] = {}
+from raytrace.engine.plan.records import F32, I32, U32, U64, Rows, blank, struct
 
 
-def _struct(name: str, /, **fields: Any) -> np.dtype[np.void]:
-    STRUCTS[name] = np.dtype(list(fields.items()), align=True)
-    return STRUCTS[name]
+@struct
+class Vec3(NamedTuple):
+    x: F32
+    y: F32
+    z: F32
 
 
-PACKET_RAYS = 256
-"""Consecutive rays that share a facet and one shifted copy of the lattice."""
-QUANTA_PER_RAY = 2**28
-"""Tallies count in these. No deposit reaches 8 rays' worth, so each fits an int32."""
-SPECTRUM_SLOTS = 4096
-"""Equally likely slots, each of which names a band of wavelengths. A packet takes one run of PACKET_RAYS of them."""
-SUNSHAPE_STEPS = 4096
-"""Rings of equal power in a tabulated sun. The table holds the squared sine of the angle at each ring's edge."""
-INCIDENCE_BINS = 90
-ROULETTE_SHARE = 1 / 4
-"""A ray reflected down to less than this share of itself plays roulette."""
-MOST_HITS = 256
-"""After so many hits on the window, what is left of a ray is `truncated`."""
-MOST_EVENTS = 4096
-"""The same for a walk, which counts every surface and every collision."""
-
-FILM_STEPS = 128
-"""In the cosine of incidence, on a coated face of a solid window."""
-
-GOLDEN_BITS = 0x61C88647
-"""Added to a random word at each hit, it gives a new one that is as uniform."""
-BLOCK_THREADS = 128
-"""In each block of a CUDA launch."""
-
-CONSTANTS = (
-    "BLOCK_THREADS",
-    "PACKET_RAYS",
-    "QUANTA_PER_RAY",
-    "SPECTRUM_SLOTS",
-    "SUNSHAPE_STEPS",
-    "FIELD_ENTRIES",
-    "PHILOX_BLOCKS",
-    "GOLDEN_BITS",
-    "INCIDENCE_BINS",
-    "ROULETTE_SHARE",
-    "MOST_HITS",
-    "MOST_EVENTS",
-    "FILM_STEPS",
-)
+@struct
+class Frame(NamedTuple):
+    x: Vec3
+    y: Vec3
+    z: Vec3
 
 
-class Entry(IntEnum):
-    """The ledger, which is the start of a tally. The infrared has a tally of its own, with another.
+@struct
+class Parabola(NamedTuple):
+    """constant + linear t + square t^2."""
 
-    engine/ledgers.py gives the names that users see.
+    constant: F32
+    linear: F32
+    square: F32
+
+
+@struct
+class Grid(NamedTuple):
+    """Rows are rings or y, and columns are sectors, x, or azimuths on a cylinder."""
+
+    is_polar: I32
+    rows: I32
+    columns: I32
+    rows_per_m: F32
+    columns_per_m: F32 = 0.0
+
+
+# Sources
+
+
+@struct
+class AngularError(NamedTuple):
+    shape: I32
+    width: F32
+    """Radians: a pillbox's half-angle, or a Gaussian's standard deviation on each axis. A table has the width 1."""
+
+
+@struct
+class Panel(NamedTuple):
+    """A facet, z = curvature (x^2 + y^2) / 2 in its frame; or, after all the facets, a wall of the tower.
+
+    It occludes as the plane rectangle at `rim_height`. The occluders from `first_shader` to `first_blocker` may shade
+    it, and those from there to `end` may block it.
     """
 
-    AVAILABLE = 0
-    COSINE = 1
-    SHADING = 2
-    MIRROR = 3
-    BLOCKING = 4
-    ATTENUATION = 5
-    SPILLAGE = 6
-    APERTURE = 7
-    WINDOW_ABSORBED = 8
-    WINDOW_REFLECTED = 9
-    SEAL = 10
-    WINDOW_TRANSMITTED = 11
-    TRUNCATED = 12
-    SECONDARY_ABSORBED = 13
-    SECONDARY_REJECTED = 14
-    CONCENTRATED = 15
-    WALL_ABSORBED = 16
-    PARTICLE_ABSORBED = 17
-    RECEIVER_REFLECTED = 18
-    WALL_EMITTED = 19
-    PARTICLE_EMITTED = 20
-    WINDOW_EMITTED = 21
-    SURROUNDINGS_EMITTED = 22
+    center: Vec3
+    frame: Frame
+    half_width: F32
+    half_height: F32
+    curvature: F32
+    rim_height: F32
+    reflectance: F32
+    air_transmittance: F32
+    ledger_start: U32
+    """Of its heliostat's, in a tally."""
+    first_shader: U32
+    first_blocker: U32
+    end: U32
 
 
-FIELD_ENTRIES = Entry.APERTURE + 1
-"""Those up to the aperture. Kernels add them to the ledger of the ray's own heliostat, at the end of a tally."""
+@struct
+class Field(NamedTuple):
+    facet_count: U32
+    sun: Frame
+    """Its z points at the sun."""
+    sunshape: AngularError
+    slope_error: AngularError
+    tracking_error: AngularError
+    specularity: AngularError
 
 
-class Purpose(IntEnum):
-    """What a ray draws a number for. Each pair takes this dimension of the lattice and the next."""
+@struct
+class Beam(NamedTuple):
+    """On a round aperture r^2 = -spread log(1 - u captured) / captured, which is uniform as captured -> 0."""
 
-    WAVELENGTH = 0
-    SLOPE = 1
-    SUN = 3
-    PLACE = 5
-    ROULETTE = 7
-    TRACKING = 8
-    SPECULARITY = 10
-    DEPTH = 12
+    frame: Frame
+    sin_cone: F32
+    spread: F32
+    captured: F32
 
 
-LATTICE = (1, 75, 95, 41, 89, 59, 71, 121, 111, 49, 21, 81, 55)
-"""Generator of a rank-1 lattice of 256 points: found component by component, for least P2 with weights 0.1.
+@struct
+class SavedRay(NamedTuple):
+    """As it is recorded, and replayed. Ray i of a replay is row i mod 2^32 of its batch's rays."""
 
-The last was chosen for the least variance in its worst pair.
-"""
-PHILOX_BLOCKS = -(-len(LATTICE) // 4)
-"""Each gives the shifts of four dimensions."""
-
-
-class Shape(IntEnum):
-    """How small angular deviations are distributed."""
-
-    NONE = 0
-    PILLBOX = 1
-    GAUSSIAN = 2
-    TABLE = 3
+    point: Vec3
+    direction: Vec3
+    power: F32
+    band: I32
 
 
-class Outline(IntEnum):
-    """Of the aperture. A cylinder stands about the y axis."""
+@struct
+class Source(NamedTuple):
+    """Only the member that `kind` names is filled."""
 
-    RECTANGLE = 0
-    DISC = 1
-    CYLINDER = 2
-
-
-class Place(IntEnum):
-    """Where a ray is. AIR lies between the aperture and the window; FRONT and BACK are in the glass, at that face."""
-
-    AIR = 0
-    FRONT = 1
-    BACK = 2
-    SEAL = 3
-    SECONDARY = 4
-    CAVITY = 5
-    GONE = 6
+    kind: I32
+    field: Field = blank(Field)
+    beam: Beam = blank(Beam)
 
 
-class Reach(IntEnum):
-    """How far in sunlight has been; or where infrared started."""
+@struct
+class Aperture(NamedTuple):
+    """What the source must reach: with a secondary, its inlet. The half width of a disc or a cylinder is its radius."""
 
-    OUTSIDE = 0
-    APERTURE = 1
-    WINDOW = 2
-    CAVITY = 3
-
-
-class Part(IntEnum):
-    """Of a receiver. The first three are the cavity's wall."""
-
-    BACK = 0
-    SIDE = 1
-    FRONT = 2
-    MOUTH = 3
-    MEDIUM = 4
-    WINDOW_FRONT = 5
-    WINDOW_BACK = 6
+    outline: I32
+    half_width: F32
+    half_height: F32
+    grid: Grid
 
 
-class Surface(IntEnum):
-    """Each has a block of a walk's Shares. What a wall neither mirrors nor absorbs, it scatters."""
-
-    WINDOW_FRONT = 0
-    WINDOW_BACK = 1
-    WALL = 2
-    MIRROR = 3
+@struct
+class Slot(NamedTuple):
+    band: I32
+    weight: F32
 
 
-class Recording(IntEnum):
-    """Where rays are written down."""
+@struct
+class Emitter(NamedTuple):
+    """A ring that emits. As u runs from 0 to 1 it has z = z_first + u z_step, and r^2 = inner(u).
 
-    NOWHERE = 0
-    APERTURE = 1
-    WINDOW = 2
+    A ring of the medium reaches from there to r^2 = inner(u) + width(u).
+    """
 
-
-ENUMS = (Entry, Purpose, Shape, Outline, Place, Reach, Part, Surface, Recording)
-
-VEC3 = _struct("Vec3", x="f4", y="f4", z="f4")
-FRAME = _struct("Frame", x=VEC3, y=VEC3, z=VEC3)
-
-# Radians: a pillbox's half-angle, or a Gaussian's standard deviation on each axis. A table has the width 1.
-SPREAD = _struct("Spread", shape="i4", width="f4")
-
-# A facet is z = curvature (x^2 + y^2) / 2 in its frame. It occludes as the plane rectangle at `rim_height`.
-# occluders[first_shader : first_blocker] may shade it, and occluders[first_blocker : end] may block it.
-# Its heliostat's ledger is at `ledger_start` in a tally. The tower's walls follow the facets, and only shade.
-PANEL = _struct(
-    "Panel",
-    center=VEC3,
-    frame=FRAME,
-    half_width="f4",
-    half_height="f4",
-    curvature="f4",
-    rim_height="f4",
-    reflectance="f4",
-    air_transmittance="f4",
-    ledger_start="u4",
-    first_shader="u4",
-    first_blocker="u4",
-    end="u4",
-)
-
-# `sun.z` points at the sun.
-FIELD = _struct(
-    "Field", facet_count="u4", sun=FRAME, sunshape=SPREAD, slope_error=SPREAD, tracking_error=SPREAD, specularity=SPREAD
-)
-
-# On a round aperture r^2 = -spread log(1 - u captured) / captured, which is uniform as captured -> 0.
-BEAM = _struct("Beam", frame=FRAME, sin_cone="f4", spread="f4", captured="f4")
-
-# The half width of a disc or a cylinder is its radius.
-APERTURE = _struct("Aperture", outline="i4", half_width="f4", half_height="f4")
-
-# Rows are rings or y, and columns are sectors, x, or azimuths on a cylinder. `start` is its place in a tally.
-GRID = _struct("Grid", is_polar="i4", rows="i4", columns="i4", rows_per_m="f4", columns_per_m="f4", start="i4")
-
-# radial (x^2 + y^2 - radius^2) + axial z^2 + 2 linear z = 0, with its apex at z = depth.
-DOME = _struct("Dome", radius="f4", depth="f4", radial="f4", axial="f4", linear="f4")
-
-# The glass of a solid window: see scene/shell.py. Its map is [layer, bin], and the seal has a bin a sector.
-SHELL = _struct(
-    "Shell",
-    gap=VEC3,
-    swell=VEC3,
-    rim_cos="f4",
-    rim_sin="f4",
-    layers="i4",
-    layers_per_m="f4",
-    layers_start="i4",
-    seal_start="i4",
-)
-
-# The window's map and its spectrum hold pairs: absorbed, transmitted.
-# Each band's Shares are at `angle_steps` even steps in the cosine of incidence, from normal to one step past grazing.
-WINDOW = _struct(
-    "Window", dome=DOME, shell=SHELL, angle_steps="i4", grid=GRID, incidence_start="i4", spectrum_start="i4"
-)
-
-SLOT = _struct("Slot", band="i4", weight="f4")
-SHARES = _struct("Shares", reflected="f4", absorbed="f4")
-
-# For each band: (n + ik)^2, the same for leaving the glass, and the absorption coefficient.
-GLASS = _struct("Glass", permittivity="f4", loss="f4", inverse="f4", absorption_per_m="f4")
-
-# A ray as it is recorded, and replayed. Ray i of a replay is row i mod 2^32 of its batch's rays.
-SAVED = _struct("Saved", point=VEC3, direction=VEC3, power="f4", band="i4")
-
-# An exposed receiver. Its map holds pairs: absorbed, and that less what a grey `reference` would take.
-RECEIVER = _struct("Receiver", grid=GRID, angle_steps="i4", reference="f4")
-
-# Between two edges lies one conical ring of a secondary. They run from its inlet to the aperture.
-EDGE = _struct("Edge", radius="f4", z="f4")
-SECONDARY = _struct("Secondary", edges="i4", length="f4", aperture_grid=GRID)
-
-# See scene/hollow.py. `rings` and `rings_per_m` are for the wall's back, side and front. A cell is [layer, bin].
-CAVITY = _struct(
-    "Cavity",
-    is_sphere="i4",
-    radius="f4",
-    mouth_radius="f4",
-    mouth_z="f4",
-    end_z="f4",
-    gap=VEC3,
-    wall=GRID,
-    rings=VEC3,
-    rings_per_m=VEC3,
-    cells=GRID,
-    layers="i4",
-    layers_per_m="f4",
-)
-
-# For each band: the medium.
-MATTER = _struct("Matter", extinction_per_m="f4", albedo="f4", asymmetry="f4")
-
-# What becomes of s and of p, and s's amplitude times the conjugate of p's.
-RESPONSE = _struct("Response", s="f4", p="f4", in_phase="f4", quadrature="f4")
-
-# By [face, approach, band, step]. The approaches are: from the air, by the cosine there; from the glass, by the cosine
-# that it would have in the air; and beyond the critical angle, by the cosine in the glass over the critical one.
-FILM = _struct("Film", reflected=RESPONSE, passed=RESPONSE)
-
-# Sunlight or infrared, in a walk. Its Shares are by [Surface, band, step]. Its own tally begins at `start`, and its
-# other starts count from there. The infrared's map on the window has four to a bin: all, front, back, and its own.
-LIGHT = _struct(
-    "Light",
-    key="u8",
-    start="i4",
-    bands="i4",
-    angle_steps="i4",
-    first_shares="i4",
-    first_matter="i4",
-    window_start="i4",
-    spectrum_start="i4",
-    mirror=GRID,
-    cavity=CAVITY,
-)
-
-# A ring that emits. Its power is even from `first` to `last` in: the squared distance from the middle, for the back,
-# the front and the mouth; z, for the side and the medium; the dome's fall, for the window.
-# `size` is the radius that bounds the medium, or the longest gradient of the dome.
-EMITTER = _struct("Emitter", part="i4", first="f4", last="f4", size="f4")
-
-# A random word takes the first that it does not exceed. `weight` times the emittance is the ray's power.
-CHOICE = _struct("Choice", upto="u4", emitter="i4", band="i4", weight="f4")
-
-SETUP = _struct(
-    "Setup",
-    seed="u8",
-    has_field="i4",
-    is_replay="i4",
-    has_window="i4",
-    is_solid="i4",
-    has_receiver="i4",
-    is_walked="i4",
-    has_secondary="i4",
-    has_cavity="i4",
-    front_is_coated="i4",
-    back_is_coated="i4",
-    choices="i4",
-    recording="i4",
-    field=FIELD,
-    beam=BEAM,
-    aperture=APERTURE,
-    aperture_grid=GRID,
-    window=WINDOW,
-    receiver=RECEIVER,
-    secondary=SECONDARY,
-    sunlight=LIGHT,
-    infrared=LIGHT,
-)
-
-# Rays [first_ray, end_ray). Packet p starts on the facet at deal_start + p deal_step, in 2^-64 of the field.
-# There is room to record `room` rays; any more are only counted.
-BATCH = _struct("Batch", first_ray="u8", end_ray="u8", deal_start="u8", deal_step="u8", room="u8")
+    z_first: F32
+    z_step: F32
+    inner: Parabola
+    width: Parabola
+    per_most: F32
+    """One over the greatest area or volume that it has for a unit of u, less the factor 2 pi or pi."""
+    side: F32
+    """1 if it emits to the right of the way that u runs, with r across and z up; -1 to the left; 0 all round."""
+    finish: I32
+    place: I32
+    source_entry: I32
+    exit_entry: I32
+    surface: I32
+    """That which it lies on, if it is on the wall."""
+    spare: I32 = 0
 
 
-def fill(record: Any, /, **fields: Any) -> None:
-    """Set fields of a record, or of an array of them. An array of floats fills a Vec3 or a Frame."""
-    for name, value in fields.items():
-        if isinstance(value, np.ndarray) and value.dtype.names is None and record.dtype[name].names:
-            for axis, part in zip("xyz", np.moveaxis(value, record.ndim, 0), strict=True):
-                fill(record[name], **{axis: part})
-        else:
-            record[name] = value
+@struct
+class Choice(NamedTuple):
+    """An emitter and a band. `weight` times the emittance is the ray's power."""
+
+    emitter: I32
+    band: I32
+    weight: F32
+    spare: I32 = 0
 
 
-def new(struct: np.dtype[np.void], /, **fields: Any) -> Any:
-    """One record, zero wherever no field is given."""
-    record = np.zeros((), struct)
-    fill(record, **fields)
-    return record
+# The window
+
+
+@struct
+class Dome(NamedTuple):
+    """radial (x^2 + y^2 - radius^2) + axial z^2 + 2 linear z = 0, with its apex at z = depth."""
+
+    radius: F32
+    depth: F32
+    radial: F32
+    axial: F32
+    linear: F32
+
+
+@struct
+class ShellTerms(NamedTuple):
+    radial: F32
+    axial: F32
+    constant: F32
+
+
+@struct
+class Shell(NamedTuple):
+    """The glass of a solid window: see geometry/shell.py."""
+
+    gap: ShellTerms
+    swell: ShellTerms
+    rim_cos: F32
+    rim_sin: F32
+    layers: I32
+    layers_per_m: F32
+
+
+@struct
+class Window(NamedTuple):
+    model: I32
+    dome: Dome
+    shell: Shell
+    grid: Grid
+    front_is_coated: I32
+    back_is_coated: I32
+    before: I32
+    """The Place of a ray that leaves by the aperture."""
+    behind: I32
+    """The Place of one that passes."""
+
+
+@struct
+class Shares(NamedTuple):
+    """What a surface mirrors, and what it absorbs. A window transmits the rest, and a wall scatters it."""
+
+    reflected: F32
+    absorbed: F32
+
+
+@struct
+class Glass(NamedTuple):
+    """In one band: the real and imaginary parts of (n + ik)^2, then 1 / n^2, and the absorption coefficient."""
+
+    permittivity: F32
+    loss: F32
+    inverse: F32
+    absorption_per_m: F32
+
+
+@struct
+class Response(NamedTuple):
+    """What becomes of s and of p, and s's amplitude times the conjugate of p's."""
+
+    s: F32
+    p: F32
+    in_phase: F32
+    quadrature: F32
+
+
+@struct
+class Film(NamedTuple):
+    """What a face of a solid window does to polarised light.
+
+    Coated faces have a table by [face, approach, band, step]. The approaches are: from the air, by the cosine there;
+    from the glass, by the cosine that the ray would have in the air; and beyond the critical angle, by the cosine in
+    the glass over the critical one.
+    """
+
+    reflected: Response
+    passed: Response
+
+
+# The receiver
+
+
+@struct
+class Bounds(NamedTuple):
+    """A ring with a rectangular section."""
+
+    z_low: F32
+    z_high: F32
+    r_squared_low: F32
+    r_squared_high: F32
+
+
+@struct
+class Cone(NamedTuple):
+    """normal_r r + normal_z z = offset, whose normal points out of the enclosure. It may be flat, or a cylinder."""
+
+    normal_r: F32
+    normal_z: F32
+    offset: F32
+
+
+@struct
+class Quadric(NamedTuple):
+    """radial r^2 + axial z^2 + 2 linear z + constant = 0, which is negative within the enclosure."""
+
+    radial: F32
+    axial: F32
+    linear: F32
+    constant: F32
+
+
+@struct
+class Surface(NamedTuple):
+    """A surface of revolution: the part of its cone or its quadric that lies within its bounds."""
+
+    kind: I32
+    cone: Cone
+    quadric: Quadric
+    bounds: Bounds
+
+
+@struct
+class Face(NamedTuple):
+    """What a ray finds on the Surface of the same number.
+
+    The normal is (normal_r + curvature r, normal_z + curvature z). The ring of the map grows with the straight
+    distance from (start_r, start_z).
+    """
+
+    beyond: I32
+    """A Place: WALL, or wherever an opening leads."""
+    finish: I32 = 0
+    normal_r: F32 = 0.0
+    normal_z: F32 = 0.0
+    curvature: F32 = 0.0
+    start_r: F32 = 0.0
+    start_z: F32 = 0.0
+    first_ring: F32 = 0.0
+    rings_per_m: F32 = 0.0
+    last_ring: F32 = 0.0
+    spare: I32 = 0
+    other_spare: I32 = 0
+
+
+@struct
+class Group(NamedTuple):
+    """A run of surfaces, which a ray need not try unless it passes through their bounds."""
+
+    bounds: Bounds
+    first: I32
+    end: I32
+
+
+@struct
+class Cells(NamedTuple):
+    """Of a medium. A layer's rings run from the radius whose square is inner(z) to that of outer(z)."""
+
+    layers: I32
+    layers_per_m: F32
+    z_first: F32
+    grid: Grid
+    inner: Parabola
+    outer: Parabola
+
+
+@struct
+class Enclosure(NamedTuple):
+    """A space that surfaces of revolution close: a cavity, or a secondary. One that the scene lacks has no groups."""
+
+    first_group: I32
+    end_group: I32
+    clearance: F32
+    """A ray stops so far short of a wall, and may start so far beyond a surface, or rounding would let it through."""
+    grid: Grid
+    cells: Cells
+    """With no medium, it has no layers."""
+
+
+@struct
+class MediumProperties(NamedTuple):
+    """In one band."""
+
+    mean_free_path: F32
+    albedo: F32
+    asymmetry: F32
+    spare: I32 = 0
+
+
+@struct
+class Receiver(NamedTuple):
+    """An exposed one. Its gain is what it absorbs, less what a grey surface of the `reference` absorptance would."""
+
+    grid: Grid
+    angle_steps: I32
+    reference: F32
+
+
+# The whole
+
+
+@struct
+class Tallies(NamedTuple):
+    """Where each quantity starts in a tally. Only sunlight's ledger lies at 0, so 0 says that one is not kept."""
+
+    ledger: I32 = 0
+    entrance: I32 = 0
+    concentrated: I32 = 0
+    mirror: I32 = 0
+    incidence: I32 = 0
+    window_absorbed: I32 = 0
+    window_transmitted: I32 = 0
+    window_from_front: I32 = 0
+    window_from_back: I32 = 0
+    window_own: I32 = 0
+    absorbed_spectrum: I32 = 0
+    transmitted_spectrum: I32 = 0
+    front_spectrum: I32 = 0
+    back_spectrum: I32 = 0
+    glass: I32 = 0
+    seal: I32 = 0
+    wall: I32 = 0
+    wall_gain: I32 = 0
+    medium: I32 = 0
+
+
+@struct
+class Light(NamedTuple):
+    """Sunlight or infrared: its bands, where they start in each table, and where it is tallied.
+
+    Its Shares are by [Finish, band, step], at `angle_steps` even steps in the cosine of incidence, from normal to one
+    step past grazing.
+    """
+
+    is_infrared: I32
+    bands: I32
+    angle_steps: I32
+    first_band: I32
+    """Among the Glass, and among the MediumProperties."""
+    first_shares: I32
+    first_film: I32
+    tallies: Tallies
+
+
+@struct
+class Setup(NamedTuple):
+    seed: U64
+    source: Source
+    aperture: Aperture
+    start_place: I32
+    """Where sunlight is once it has reached the aperture. With GONE, it is not followed."""
+    start_z: F32
+    start_exit_entry: I32
+    """That in which it is entered if it turns back and leaves."""
+    inner_exit_entry: I32
+    """The same, once it has passed any secondary."""
+    receiver: Receiver
+    window: Window
+    secondary: Enclosure
+    secondary_exit_grid: Grid
+    cavity: Enclosure
+    sunlight: Light
+    infrared: Light
+    choices: I32
+    """How many there are, which is a power of two; or 0, if nothing emits."""
+    recording: I32
+
+
+@struct
+class Batch(NamedTuple):
+    """Rays from `first_ray` to before `end_ray`.
+
+    Packet p starts on the facet at deal_start + p deal_step, in 2^-64 of the field.
+    """
+
+    first_ray: U64
+    end_ray: U64
+    deal_start: U64
+    deal_step: U64
+    room: U64 = 0
+    """So many rays can be recorded. Any more are only counted."""
+
+
+class Tables(NamedTuple):
+    """The arrays that a kernel takes. Unused ones are empty."""
+
+    panels: Rows[Panel]
+    occluders: Rows[I32]
+    sunshape: Rows[F32]
+    slots: Rows[Slot]
+    shares: Rows[Shares]
+    glass: Rows[Glass]
+    films: Rows[Film]
+    surfaces: Rows[Surface]
+    faces: Rows[Face]
+    """The first belongs to no surface, and leads to LOST."""
+    groups: Rows[Group]
+    media: Rows[MediumProperties]
+    emitters: Rows[Emitter]
+    choices: Rows[Choice]
+    thresholds: Rows[U32]
+    """A random word takes the first choice whose threshold it does not exceed."""

@@ -1,177 +1,190 @@
-"""The records and tables of a walk: for sunlight, and for any infrared."""
-
-from functools import partial
-from typing import Any, NamedTuple
+"""All that lies from the aperture on: the records and the tables of the transport loop, and where it is tallied."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from raytrace.arrays import Array, Table
 from raytrace.caching import remembered
-from raytrace.engine.plan.bands import Bands, Samples
-from raytrace.engine.plan.coating_tables import tabulate_films
-from raytrace.engine.plan.emitters import emitters_of, infrared_samples
-from raytrace.engine.plan.grids import aperture_grid, mirror_grid, wall_grid, window_grid
+from raytrace.engine.plan import structs
+from raytrace.engine.plan.bands import NO_BANDS, Bands, cosines_at, tabulate_bands
+from raytrace.engine.plan.constants import Entry, Finish, Outline, Place, Recording, WindowModel
+from raytrace.engine.plan.emitters import Emission, HotCavity, emission_of, infrared_samples
+from raytrace.engine.plan.enclosures import Enclosures
+from raytrace.engine.plan.grids import grid_of, grids_of
+from raytrace.engine.plan.lights import band_tables, breaks_in
+from raytrace.engine.plan.records import Records, blank, table
+from raytrace.engine.plan.sources import PlannedSource
 from raytrace.engine.plan.structs import (
-    CAVITY,
-    CHOICE,
-    EDGE,
-    EMITTER,
-    FILM,
-    GRID,
-    LIGHT,
-    MATTER,
-    SHARES,
-    Surface,
-    fill,
-    new,
+    Aperture,
+    Cells,
+    Enclosure,
+    Light,
+    Parabola,
+    Receiver,
+    Setup,
+    Shares,
+    ShellTerms,
+    Source,
+    Tables,
+    Window,
 )
-from raytrace.engine.tallies.tally_layout import TallySpace
-from raytrace.geometry.cavity_geometry import Hollow, hollow_of
-from raytrace.geometry.dome import dome_of
-from raytrace.optics import coatings
+from raytrace.engine.tallies.tally_layout import TallyLayout
+from raytrace.geometry.cavity_geometry import CavityGeometry
+from raytrace.optics.coatings import solar_absorptance
+from raytrace.optics.materials import constant_material
 from raytrace.optics.pane import Pane
-from raytrace.scene.coating import WallTable
 from raytrace.scene.loading import Scene, pane_of, tables_of
-from raytrace.scene.maps import ApertureMap
-from raytrace.scene.secondary import ring_edges
-from raytrace.scene.settings import glows
+from raytrace.scene.settings import entrance_of, glows
+from raytrace.scene.shapes import cavity_of, ring_edges, shell_of
 
-_SOLAR_MAPS = {"wall": "wall_absorbed", "medium": "medium", "mirror": "secondary_absorbed"}
-_INFRARED_MAPS = {"wall": "wall_infrared_net", "medium": "medium_infrared_net", "mirror": "secondary_infrared"}
-_MOST_BREAKS = 100
-_NO_TABLES = tuple(np.zeros(0, each) for each in (EDGE, MATTER, FILM, EMITTER, CHOICE))
+_CLEAR_AIR = Pane(constant_material(1, 0), 1)
+_RECEIVER_STEPS = 256
 
 
-class Walk(NamedTuple):
-    shares: NDArray[np.void] = np.zeros(0, SHARES)
-    tables: tuple[NDArray[np.void], ...] = _NO_TABLES
-    infrared_w: float = 0.0
+class Transport:
+    def __init__(self, scene: Scene, recording: Recording, window_emission: Array | None) -> None:
+        self._scene, self._recording = scene, recording
+        self.grids, self.layout, self._enclosures = grids_of(scene), TallyLayout(), Enclosures()
+        self._bands = bands = self._solar_bands()
+        self.sunlight = band_tables(scene, bands.samples, bands.shares)
+        self._solar_light = self.sunlight.record(self.layout.add_sunlight(scene, self.grids, bands.samples.edges_um))
+        self._secondary = self._plan_secondary()
+        self._first_wall = self._enclosures.next_surface
+        self._cavity = self._plan_cavity()
+        self._lights, self._infrared_light, self.emission = [self.sunlight], blank(Light), Emission()
+        if glows(scene):
+            self._plan_infrared(window_emission)
 
+    def setup(self, source: Source) -> Setup:
+        scene, grids = self._scene, self.grids
+        inner_exit = Entry.WINDOW_REFLECTED if scene.window else Entry.RECEIVER_REFLECTED
+        receiver = scene.receiver and Receiver(
+            grid_of(grids.wall), _RECEIVER_STEPS, scene.receiver.reference_absorptance
+        )
+        return Setup(
+            seed=scene.run.seed,
+            source=source,
+            aperture=self._aperture(),
+            start_place=Place.SECONDARY if scene.secondary else self._within_aperture(),
+            start_z=float(grids.mirror.edges["depth"][-1]) if grids.mirror else 0.0,
+            start_exit_entry=Entry.SECONDARY_REJECTED if scene.secondary else inner_exit,
+            inner_exit_entry=inner_exit,
+            receiver=receiver or blank(Receiver),
+            window=self._window(),
+            secondary=self._secondary,
+            secondary_exit_grid=grid_of(grids.secondary_exit),
+            cavity=self._cavity,
+            sunlight=self._solar_light,
+            infrared=self._infrared_light,
+            choices=len(self.emission.choices),
+            recording=self._recording,
+        )
 
-def breaks_in(scene: Scene) -> Array:
-    """Wavelengths at which a band must end."""
-    surfaces = [table for name, table in tables_of(scene).items() if name in ("cavity.wall", "secondary.mirror")]
-    return np.concatenate([np.zeros(0), *map(coatings.breaks_um, surfaces)])[:_MOST_BREAKS]
+    def tables(self, source: PlannedSource) -> Tables:
+        shares, glass, films, media = (
+            np.concatenate([getattr(light, name).ravel() for light in self._lights])
+            for name in ("shares", "glass", "films", "media")
+        )
+        if self._scene.receiver is not None:
+            shares = _receiver_shares(*(tables_of(self._scene)[name] for name in ("receiver.coating", "sun.spectrum")))
+        surfaces, faces, groups = self._enclosures.tables()
+        return Tables(
+            panels=source.panels,
+            occluders=source.occluders,
+            sunshape=source.sunshape,
+            slots=self._bands.slots,
+            shares=shares,
+            glass=glass,
+            films=films,
+            surfaces=surfaces,
+            faces=faces,
+            groups=groups,
+            media=media,
+            emitters=self.emission.emitters,
+            choices=self.emission.choices,
+            thresholds=self.emission.thresholds,
+        )
 
+    def _solar_bands(self) -> Bands:
+        scene = self._scene
+        if not (scene.window or scene.cavity or scene.secondary or self._recording):
+            return NO_BANDS
+        pane = pane_of(scene) if scene.window else _CLEAR_AIR
+        return tabulate_bands(tables_of(scene)["sun.spectrum"], pane, breaks_in(scene))
 
-def prepare_walk(scene: Scene, bands: Bands, setup: Any, space: TallySpace, window_glow: Array | None) -> Walk:
-    """It fills in its part of `setup`, and takes its places in the tally."""
-    radius_m = scene.aperture.radius_m or 0
-    hollow = hollow_of(scene.cavity, scene.window, radius_m) if scene.cavity else None
-    edges, _, films, emitters, choices = _NO_TABLES
-    if scene.secondary is not None:
-        edges = np.zeros(len((profile := ring_edges(scene.secondary, radius_m))[0]), EDGE)
-        fill(edges, radius=profile[0], z=profile[1])
-        grid = space.add_map("aperture", grid=aperture_grid(ApertureMap(bins=scene.maps.aperture.bins), scene.aperture))
-        fill(setup["secondary"], edges=len(edges), length=-profile[1][0], aperture_grid=grid)
-    if scene.window is not None and scene.window.model == "solid":
-        pane = pane_of(scene)
-        films = tabulate_films(pane, bands.samples.mean(bands.samples.wavelengths_um), bands.glass)
-        fill(setup, front_is_coated=pane.front is not None, back_is_coated=pane.back is not None)
-    fill(setup, has_secondary=scene.secondary is not None, has_cavity=hollow is not None)
-    fill(setup, sunlight=_light(scene, scene.run.seed, bands.samples, hollow, hollow, space, _SOLAR_MAPS))
-    shares, matter, infrared_w = [_shares(scene, bands.samples)], [_matter(scene, bands.samples)], 0.0
+    def _within_aperture(self) -> Place:
+        if self._recording == Recording.APERTURE:
+            return Place.GONE
+        return Place.BEFORE_WINDOW if self._scene.window else Place.CAVITY if self._scene.cavity else Place.GONE
 
-    if glows(scene):
-        samples, thin = infrared_samples(breaks_in(scene)), hollow and hollow.with_thin_window(radius_m)
-        shares, matter = [*shares, _shares(scene, samples)], [*matter, _matter(scene, samples)]
-        emitters, choices, infrared_w = emitters_of(scene, hollow, samples, shares[1], matter[1], window_glow)
-        fill(setup, infrared=_infrared(scene, samples, hollow, thin, space), choices=len(choices))
-        fill(setup["infrared"], first_shares=shares[0].size, first_matter=len(matter[0]))
-    tables = edges, np.concatenate(matter), films, emitters, choices
-    return Walk(np.concatenate([each.ravel() for each in shares]), tables, infrared_w)
+    def _before_aperture(self) -> Place:
+        return Place.SECONDARY if self._scene.secondary else Place.OUTSIDE
 
+    def _aperture(self) -> Aperture:
+        entrance = entrance_of(self._scene)
+        outline = Outline.CYLINDER if entrance.height_m else Outline.RECTANGLE if entrance.size_m else Outline.DISC
+        half_width, half_height = entrance.half_size_m
+        return Aperture(outline, half_width, half_height, self.grids.entrance.grid)
 
-def _infrared(scene: Scene, samples: Samples, binned: Hollow | None, met: Hollow | None, whole: TallySpace) -> Any:
-    space = TallySpace(origin=whole.size)
-    # No seed has the top bit, so these rays share no random number with any sunlight.
-    light = _light(scene, scene.run.seed + 2**63, samples, binned, met, space, _INFRARED_MAPS)
-    if scene.window is not None:
-        grid = window_grid(dome_of(scene.window, scene.aperture.radius_m or 0), scene.maps.window.bins)
-        maps = [f"window_infrared{ending}" for ending in ("", "_front", "_back", "_own")]
-        spectra, edges = ("infrared_front_spectrum", "infrared_back_spectrum"), {"wavelength": samples.edges_um}
-        fill(light, window_start=space.add_map(*maps, grid=grid)["start"])
-        fill(light, spectrum_start=space.add(*spectra, bins=len(samples.weights), edges=edges))
-    whole.size += space.size
-    whole.binned |= space.binned
-    return light
+    def _window(self) -> Window:
+        scene = self._scene
+        if scene.window is None:
+            return blank(Window)
+        shell, layers, pane = (
+            shell_of(scene.window, scene.aperture.radius_m or 0),
+            scene.maps.window.layers,
+            pane_of(scene),
+        )
+        is_solid, (rim_cos, rim_sin) = scene.window.model == "solid", shell.rim_normal
+        terms = ShellTerms(*shell.gap), ShellTerms(*shell.swell)
+        return Window(
+            model=WindowModel.SOLID if is_solid else WindowModel.THIN,
+            dome=structs.Dome(*shell.front),
+            shell=structs.Shell(*terms, rim_cos, rim_sin, layers, layers / shell.thickness_m),
+            grid=grid_of(self.grids.window),
+            front_is_coated=is_solid and pane.front is not None,
+            back_is_coated=is_solid and pane.back is not None,
+            before=self._before_aperture(),
+            behind=Place.CAVITY if scene.cavity else Place.OUTSIDE,
+        )
 
+    def _plan_secondary(self) -> Enclosure:
+        if self._scene.secondary is None:
+            return blank(Enclosure)
+        edges = ring_edges(self._scene.secondary, self._scene.aperture.radius_m or 0)
+        return self._enclosures.add_secondary(*edges, grid_of(self.grids.mirror), self._within_aperture())
 
-def _light(
-    scene: Scene,
-    key: int,
-    samples: Samples,
-    binned: Hollow | None,
-    met: Hollow | None,
-    space: TallySpace,
-    names: dict[str, str],
-) -> Any:
-    """The cavity that its rays meet may differ from the one whose bins they fill, by a window's thickness."""
-    light = new(LIGHT, key=key, start=space.origin, bands=len(samples.weights), angle_steps=samples.angle_steps)
-    if scene.secondary is not None:
-        grid = mirror_grid(*ring_edges(scene.secondary, scene.aperture.radius_m or 0), scene.maps.secondary.bins)
-        fill(light, mirror=space.add_map(names["mirror"], grid=grid))
-    if scene.cavity is None or binned is None or met is None:
-        return light
-    counts, lengths = np.array(binned.ring_counts(scene.maps.wall.bins[0]), float), binned.wall_lengths
-    cavity = new(CAVITY, **{name: value for name, value in met._asdict().items() if name != "window"})
-    fill(cavity, rings=counts, rings_per_m=counts / np.where(lengths > 0, lengths, 1))
-    fill(cavity, gap=met.window.gap if met.window else np.zeros(3))
-    fill(cavity, wall=space.add_map(names["wall"], grid=wall_grid(binned, scene.maps.wall.bins)))
-    if scene.cavity.is_filled:
-        layers, (rings, sectors) = scene.maps.medium.layers, scene.maps.medium.bins
-        volumes_m3 = np.repeat(binned.volumes(layers, rings)[..., None] / sectors, sectors, axis=2)
-        edges = {
-            "depth": np.linspace(binned.mouth_z, binned.end_z, layers + 1),
-            "across": np.linspace(0, 1, rings + 1),
-            "angle": np.linspace(0, 360, sectors + 1),
-        }
-        start = space.add(names["medium"], bins=volumes_m3.size, edges=edges, size=volumes_m3)
-        fill(cavity, cells=new(GRID, rows=rings, columns=sectors, start=start), layers=layers)
-        fill(cavity, layers_per_m=layers / (binned.end_z - binned.mouth_z))
-    fill(light, cavity=cavity)
-    return light
+    def _plan_cavity(self) -> Enclosure:
+        if (walled := self._walled()) is None:
+            return blank(Enclosure)
+        (geometry, finishes), cells = walled, blank(Cells)
+        if (medium := self.grids.medium) is not None:
+            (low, high), layers = geometry.z_range, len(medium.edges["depth"]) - 1
+            radii = Parabola(*geometry.mouth.dome_terms), Parabola(*geometry.envelope_terms)
+            cells = Cells(layers, layers / (high - low), low, medium.grid, *radii)
+        beyond = Place.BEHIND_WINDOW if self._scene.window else self._before_aperture()
+        return self._enclosures.add_cavity(geometry, finishes, grid_of(self.grids.wall), cells, beyond)
 
+    def _walled(self) -> tuple[CavityGeometry, list[int]] | None:
+        """The cavity, and the finish of each of its segments."""
+        if (cavity := self._scene.cavity) is None:
+            return None
+        geometry = cavity_of(cavity, self._scene.window, self._scene.aperture.radius_m or 0)
+        return geometry, [Finish.WALL + owner for owner in cavity.owners() or [0] * len(geometry.wall)]
 
-def _shares(scene: Scene, samples: Samples) -> NDArray[np.void]:
-    tables, wall = tables_of(scene), scene.cavity and scene.cavity.wall
-    specular = wall.specular if isinstance(wall, WallTable) else 0.0
-    pane = pane_of(scene) if scene.window else None
-    return _tabulate_shares(samples, pane, tables.get("cavity.wall"), specular, tables.get("secondary.mirror"))
+    def _plan_infrared(self, window_emission: Array | None) -> None:
+        infrared, cavity = band_tables(self._scene, infrared_samples(breaks_in(self._scene))), None
+        edges_um, media = infrared.samples.edges_um, infrared.media
+        if (walled := self._walled()) is not None:
+            absorption_per_m = (1 - media["albedo"].astype(float)) / media["mean_free_path"]
+            cavity = HotCavity(*walled, self._first_wall, self._cavity.clearance, absorption_per_m)
+        self.emission = emission_of(self._scene, cavity, edges_um, infrared.shares, window_emission)
+        self._infrared_light = infrared.record(self.layout.add_infrared(self.grids, edges_um), self.sunlight)
+        self._lights.append(infrared)
 
 
 @remembered
-def _tabulate_shares(
-    samples: Samples, pane: Pane | None, wall: Table | None, specular: float, mirror: Table | None
-) -> NDArray[np.void]:
-    """By [Surface, band, step]."""
-    table = np.zeros((len(Surface), len(samples.weights), samples.angle_steps + 2), SHARES)
-    if pane is not None:
-        table[Surface.WINDOW_FRONT] = front = samples.tabulate(pane.shares)
-        is_bare = pane.front is None and pane.back is None
-        table[Surface.WINDOW_BACK] = front if is_bare else samples.tabulate(pane.turned().shares)
-    for surface, coating, mirrored in ((Surface.WALL, wall, specular), (Surface.MIRROR, mirror, 1.0)):
-        if coating is not None:
-            table[surface] = samples.tabulate(partial(_opaque_shares, coating, mirrored))
-    return table
-
-
-def _opaque_shares(coating: Table, specular: float, wavelength_um: Array, cosines: Array) -> tuple[Array, Array]:
-    """The diffuse share absorbs alike at every angle. Otherwise a wall at one temperature would heat itself."""
-    at_angle = coatings.absorptance(coating, wavelength_um, cosines) if specular else np.zeros(len(cosines))
-    absorbed = specular * at_angle + (1 - specular) * coatings.hemispherical(coating, wavelength_um)
-    return np.broadcast_to(specular * (1 - at_angle), absorbed.shape), absorbed
-
-
-def _matter(scene: Scene, samples: Samples) -> NDArray[np.void]:
-    matter = np.zeros(len(samples.weights), MATTER)
-    if (medium := tables_of(scene).get("cavity.medium")) is not None:
-        absorption, scattering, asymmetry = (
-            samples.mean(np.interp(samples.wavelengths_um, medium["wavelength_um"], medium[name]))
-            for name in ("absorption_per_m", "scattering_per_m", "asymmetry")
-        )
-        extinction = absorption + scattering
-        fill(matter, extinction_per_m=extinction, albedo=scattering / np.where(extinction > 0, extinction, 1))
-        fill(matter, asymmetry=asymmetry.clip(-0.99, 0.99))
-    return matter
+def _receiver_shares(coating: Table, spectrum: Table) -> Records:
+    """A ray meets it once, so the mean over the spectrum serves as well as a wavelength, with less noise."""
+    return table(
+        Shares, _RECEIVER_STEPS + 2, absorbed=solar_absorptance(coating, spectrum, cosines_at(_RECEIVER_STEPS))
+    )

@@ -6,8 +6,8 @@ import numpy as np
 
 from raytrace.arrays import Array, Integers
 from raytrace.caching import compiled
+from raytrace.engine.plan.constants import FIELD_ENTRIES, QUANTA_PER_RAY, Entry
 from raytrace.engine.plan.plan import Plan
-from raytrace.engine.plan.structs import FIELD_ENTRIES, QUANTA_PER_RAY, Entry
 from raytrace.engine.tallies.moments import RATIO_SUMS, fold_ratios, stderr_of
 from raytrace.results.result import EFFICIENCIES, Breakdown, Estimates
 

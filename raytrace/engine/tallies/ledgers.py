@@ -1,6 +1,6 @@
 """The entries that a scene's two ledgers have, by the names that users see, in the order that a ray meets them."""
 
-from raytrace.engine.plan.structs import Entry
+from raytrace.engine.plan.constants import Entry
 from raytrace.scene.settings import Settings, glows
 
 
@@ -19,18 +19,14 @@ def solar_entries(scene: Settings) -> dict[str, Entry]:
 
 
 def thermal_entries(scene: Settings) -> dict[str, Entry]:
-    """Infrared that leaves is entered by where it started, in the places where sunlight is by how far it came."""
     if not glows(scene):
         return {}
-    return {
-        **_named(Entry.WALL_EMITTED, Entry.PARTICLE_EMITTED, Entry.WINDOW_EMITTED, Entry.SURROUNDINGS_EMITTED),
-        "emitted": Entry.AVAILABLE,
-        **_named(Entry.WALL_ABSORBED, Entry.PARTICLE_ABSORBED, Entry.WINDOW_ABSORBED, Entry.SECONDARY_ABSORBED),
-        "escaped": Entry.RECEIVER_REFLECTED,
-        "window_escaped": Entry.WINDOW_REFLECTED,
-        "surroundings_returned": Entry.SECONDARY_REJECTED,
-        "truncated": Entry.TRUNCATED,
-    }
+    return _named(
+        *(Entry.WALL_EMITTED, Entry.PARTICLE_EMITTED, Entry.WINDOW_EMITTED, Entry.SURROUNDINGS_EMITTED, Entry.EMITTED),
+        *(Entry.WALL_ABSORBED, Entry.PARTICLE_ABSORBED, Entry.WINDOW_ABSORBED),
+        *[Entry.SEAL] * bool(scene.window and scene.window.model == "solid"),
+        *(Entry.SECONDARY_ABSORBED, Entry.ESCAPED, Entry.WINDOW_ESCAPED, Entry.SURROUNDINGS_RETURNED, Entry.TRUNCATED),
+    )
 
 
 def _named(*entries: Entry) -> dict[str, Entry]:

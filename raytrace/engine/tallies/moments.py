@@ -10,7 +10,7 @@ import numpy as np
 from raytrace.arrays import Array, Integers
 from raytrace.caching import compiled, inlined
 from raytrace.engine.execution.batches import START, Span
-from raytrace.engine.plan.structs import QUANTA_PER_RAY
+from raytrace.engine.plan.constants import QUANTA_PER_RAY
 
 RATIO_SUMS = 5
 """What `fold_ratios` keeps of each: the weights, their squares, the mean, the centre and the squares about it."""

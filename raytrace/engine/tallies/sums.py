@@ -6,8 +6,8 @@ import numpy as np
 
 from raytrace.arrays import Integers, Table
 from raytrace.engine.execution.batches import Position, Span
+from raytrace.engine.plan.constants import QUANTA_PER_RAY
 from raytrace.engine.plan.plan import Plan
-from raytrace.engine.plan.structs import QUANTA_PER_RAY
 from raytrace.engine.tallies.breakdown import BreakdownMoments
 from raytrace.engine.tallies.moments import Moments
 from raytrace.errors import InputError
@@ -69,7 +69,9 @@ class Sums:
             if size is None:
                 histograms[name] = Histogram(power[place], stderr[place], edges)
                 continue
-            density, error = (values[place].reshape(size.shape) / size for values in (power, stderr))
+            density, error = (
+                values[place].reshape(size.shape) / np.where(size > 0, size, np.inf) for values in (power, stderr)
+            )
             if size.ndim == 2:
                 maps[name] = FluxMap(density, error, size, edges)
             else:

@@ -1,132 +1,131 @@
-"""The inside of a cavity: its wall, its medium, and the way back to the window."""
+"""One event in a cavity or a secondary: a ray flies to a particle, to a wall or to an opening."""
 
 import math
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.support.compiler import Record, Records, i64, inlined
-from raytrace.engine.cpu.support.elementary import greater, lesser, log, real, whole
-from raytrace.engine.cpu.support.ray_state import about, add, advance, bin_on, incidence, leave, lose, mirror, shares_on
-from raytrace.engine.cpu.support.vector import Vec3, along, dot, put, scaled, unit, vec3
-from raytrace.engine.cpu.window.dome import Dome, bend, dome_in, excess, far_root, gradient
-from raytrace.engine.cpu.window.shell import gap_at, gap_gradient
-from raytrace.engine.plan.structs import Entry, Part, Surface
+from raytrace.engine.cpu.receiver.medium import cell_at, collide, scattering_cosine
+from raytrace.engine.cpu.receiver.surfaces import distance_to_boundary
+from raytrace.engine.cpu.support.columns import held, load, store
+from raytrace.engine.cpu.support.compiler import i32, inlined, stage
+from raytrace.engine.cpu.support.elementary import clamp, fmax, fmin, real, turns_of
+from raytrace.engine.cpu.support.memory import Flights, Hits, Memory, Rays
+from raytrace.engine.cpu.support.random import draw_event
+from raytrace.engine.cpu.support.roulette import go_on
+from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, shares_found
+from raytrace.engine.cpu.support.stacks import rounded
+from raytrace.engine.cpu.support.tally import bin_at, deposit, disc_bin, enter_losses, quanta, total, total_where
+from raytrace.engine.cpu.support.vector import about, along, dot, either, reflect, renormalised, scaled
+from raytrace.engine.plan.constants import GRAZING_COSINE, Entry, Place, Region
+from raytrace.engine.plan.structs import Enclosure, Face, Light, Setup, Tables, Vec3
 
 
 @inlined
-def _from_center(point: Vec3, sphere: Record) -> Vec3:
-    return point[0], point[1], point[2] - (sphere.end_z - sphere.radius)
-
-
-@inlined
-def wall_normal(point: Vec3, part: int, cavity: Record) -> Vec3:
-    """Out of the cavity."""
-    if part == Part.SIDE.value:
-        return unit((point[0], point[1], 0.0))
-    if part == Part.BACK.value and cavity.is_sphere:
-        return unit(_from_center(point, cavity))
-    return 0.0, 0.0, 1.0 if part == Part.BACK.value else -1.0
-
-
-@inlined
-def wall_bin(point: Vec3, part: int, cavity: Record) -> int:
-    squared, drop = point[0] * point[0] + point[1] * point[1], cavity.end_z - point[2]
-    (back, side, _), per_m = vec3(cavity.rings), vec3(cavity.rings_per_m)
-    if part == Part.BACK.value:
-        ring = lesser(math.sqrt(squared + drop * drop) * per_m[0], back - 0.5)
-    elif part == Part.SIDE.value:
-        ring = back + lesser(greater(drop, 0.0) * per_m[1], side - 0.5)
-    else:
-        ring = back + side + greater(cavity.radius - math.sqrt(squared), 0.0) * per_m[2]
-    return bin_on(cavity.wall, ring, point)
-
-
-@inlined
-def across_medium(point: Vec3, cavity: Record, dome: Dome) -> float:
-    """How far a point is on the way from the window, or the axis, to the wall: from 0 to 1 within the medium."""
-    (x, y, z), gap, drop = point, vec3(cavity.gap), cavity.end_z - point[2]
-    within = -excess(dome, (0.0, 0.0, z)) - gap_at(gap, (0.0, 0.0, z))
-    inner = math.sqrt(greater(within / (dome[0] + gap[0]), 0.0)) if dome[0] > 0.0 else 0.0
-    outer = math.sqrt(greater(drop * (2.0 * cavity.radius - drop), 0.0)) if cavity.is_sphere else cavity.radius
-    return (math.sqrt(x * x + y * y) - inner) / greater(outer - inner, 1e-9)
-
-
-@inlined
-def medium_cell(point: Vec3, across: float, cavity: Record) -> int:
-    cells = cavity.cells
-    layer = whole(lesser(greater((point[2] - cavity.mouth_z) * cavity.layers_per_m, 0.0), real(cavity.layers - 1)))
-    return i64(layer * cells.rows * cells.columns) + bin_on(cells, across * real(cells.rows), point)
-
-
-@inlined
-def _fly(p: Vec3, d: Vec3, cavity: Record, dome: Dome) -> tuple[float, int]:
-    """How far the ray can go, and the Part that it then meets. MOUTH stands for the window too."""
-    rim = cavity.radius * cavity.radius
-    if cavity.is_sphere:
-        q = _from_center(p, cavity)
-        length, part = far_root(1.0, dot(q, d), dot(q, q) - rim), Part.BACK.value
-    else:
-        level, outward = greater(d[0] * d[0] + d[1] * d[1], 1e-12), p[0] * d[0] + p[1] * d[1]
-        length, part = far_root(level, outward, p[0] * p[0] + p[1] * p[1] - rim), Part.SIDE.value
-        if d[2] > 0.0 and cavity.end_z - p[2] < length * d[2]:
-            length, part = (cavity.end_z - p[2]) / d[2], Part.BACK.value
-    if d[2] < 0.0 and cavity.mouth_z - p[2] >= length * d[2]:
-        length = (cavity.mouth_z - p[2]) / d[2]
-        x, y, _ = along(p, length, d)
-        part = Part.MOUTH.value if x * x + y * y < cavity.mouth_radius * cavity.mouth_radius else Part.FRONT.value
-    if dome[0] > 0.0:
-        gap = vec3(cavity.gap)
-        a, b = bend(dome, d) + dot(d, gap_gradient(gap, d)), dot(d, gradient(dome, p)) + dot(d, gap_gradient(gap, p))
-        c = excess(dome, p) + gap_at(gap, p)
-        discriminant = b * b - a * c
-        if b < 0.0 and discriminant > 0.0 and c < length * (math.sqrt(discriminant) - b):
-            length, part = c / (math.sqrt(discriminant) - b), Part.MOUTH.value
-    return greater(length, 0.0), part
-
-
-@inlined
-def _scattering_cosine(g: float, u: float) -> float:
-    """Henyey and Greenstein's, in a form that holds as the asymmetry g goes to 0."""
-    t = 2.0 * u - 1.0
-    leaned = (t + g) / (1.0 + g * t)
-    return leaned + 0.5 * g * (1.0 - leaned * leaned)
-
-
-@inlined
-def cross_cavity(
-    walker: Record, setup: Record, light: Record, matter: Records, shares: Records, tally: Integers
-) -> bool:
-    """Returns whether the ray has come to the window."""
-    cavity, dome, dice, medium = (
-        light.cavity,
-        dome_in(setup.window),
-        walker.dice,
-        matter[light.first_matter + walker.band],
+def cross_enclosure(
+    rays: Rays, count: int, memory: Memory, region: int, setup: Setup, light: Light, tables: Tables, tally: Integers
+) -> None:
+    hits, in_cavity = memory.hits, region == Region.CAVITY
+    enclosure = setup.cavity if in_cavity else setup.secondary
+    draw_event(rays, count, hits)
+    distance_to_boundary(
+        rays, count, memory.flights, memory.candidates, hits, enclosure, tables.groups, tables.surfaces
     )
-    length, part = _fly(vec3(walker.point), vec3(walker.direction), cavity, dome)
-    depth = -log(dice.distance)
-    if depth < medium.extinction_per_m * length:
-        advance(walker, depth / medium.extinction_per_m)
-        point, absorbed = vec3(walker.point), lose(walker, 1.0 - medium.albedo)
-        add(tally, Entry.PARTICLE_ABSORBED.value, absorbed)
-        add(tally, medium_cell(point, across_medium(point, cavity, dome), cavity), absorbed)
-        put(walker.direction, about(vec3(walker.direction), _scattering_cosine(medium.asymmetry, dice.lean), dice.turn))
-        return False
+    look_up(hits.face, tables.faces, memory.flights.surface, count)
+    _face_boundary(rays, count, memory.flights, hits, light, enclosure.clearance)
+    look_up(hits.shares, tables.shares, hits.row, count)
+    if enclosure.cells.layers:
+        collide(rays, count, hits, light, tables.media)
+    _interact(rays, count, hits, Place.CAVITY.value if in_cavity else Place.SECONDARY.value)
 
-    advance(walker, length)
-    if part == Part.MOUTH.value:
-        if setup.has_window:
-            return True
-        leave(walker, setup, tally)
-        return False
+    ledger, tallies = tally[light.tallies.ledger :], light.tallies
+    deposit_in_enclosure(
+        rays, count, hits, enclosure, tallies.wall if in_cavity else tallies.mirror, tallies.medium, tally
+    )
+    on_wall = Entry.WALL_ABSORBED.value if in_cavity else Entry.SECONDARY_ABSORBED.value
+    ledger[on_wall] += total_where(hits.absorbed, hits.collides, 0, count)
+    ledger[Entry.PARTICLE_ABSORBED.value] += total_where(hits.absorbed, hits.collides, 1, count)
+    enter_losses(hits, count, light, tally)
 
-    normal = wall_normal(vec3(walker.point), part, cavity)
-    cosine = incidence(walker, normal)
-    mirrored, absorptance = shares_on(walker, light, shares, Surface.WALL.value, cosine)
-    absorbed = lose(walker, absorptance)
-    add(tally, Entry.WALL_ABSORBED.value, absorbed)
-    add(tally, wall_bin(vec3(walker.point), part, cavity), absorbed)
-    if dice.fate * (1.0 - absorptance) < mirrored:
-        mirror(walker, normal, cosine)
-    else:
-        put(walker.direction, about(scaled(-1.0, normal), math.sqrt(dice.lean), dice.turn))
-    return False
+
+@inlined
+def ring_on(face: Face, point: Vec3) -> float:
+    across, down = math.sqrt(point.x * point.x + point.y * point.y) - face.start_r, point.z - face.start_z
+    return fmin(face.first_ring + math.sqrt(across * across + down * down) * face.rings_per_m, face.last_ring)
+
+
+@stage
+def _face_boundary(rays: Rays, count: int, flights: Flights, hits: Hits, record: Light, clearance: float) -> None:
+    """A ray stops short of a wall on its own path, which is within the enclosure even in a corner."""
+    light = held(record)
+    for ray in range(rounded(count)):
+        face, distance, direction = load(hits.face, ray), flights.distance[ray], load(rays.direction, ray)
+        hit = along(load(rays.point, ray), distance, direction)
+        radial = face.normal_r / fmax(math.sqrt(hit.x * hit.x + hit.y * hit.y), 1e-12) + face.curvature
+        normal = Vec3(radial * hit.x, radial * hit.y, face.normal_z + face.curvature * hit.z)
+        cosine = clamp(dot(direction, normal), GRAZING_COSINE, 1.0)
+        store(hits.normal, ray, normal)
+        hits.length[ray] = fmax(distance - (clearance if face.beyond == Place.WALL.value else 0.0) / cosine, 0.0)
+        hits.cosine[ray], hits.ring[ray], hits.beyond[ray], hits.collides[ray] = (
+            cosine,
+            ring_on(face, hit),
+            face.beyond,
+            0,
+        )
+        ask_for_shares(hits, ray, light, face.finish, rays.band[ray], cosine)
+
+
+@stage
+def _interact(rays: Rays, count: int, hits: Hits, own_place: int) -> None:
+    """A particle or a wall absorbs its share of the ray, and turns the rest."""
+    for ray in range(rounded(count)):
+        direction, normal, u = load(rays.direction, ray), load(hits.normal, ray), hits.u_polar[ray]
+        medium, shares, collides = load(hits.medium, ray), shares_found(hits, ray), hits.collides[ray] != 0
+        on_wall, cosine = hits.beyond[ray] == Place.WALL.value, hits.cosine[ray]
+        store(rays.point, ray, along(load(rays.point, ray), hits.length[ray], direction))
+        # One number chooses between mirror and scatter, and what is left of it gives the angle.
+        beyond_mirror = u * (1.0 - shares.absorbed) - shares.reflected
+        diffuse = math.sqrt(clamp(beyond_mirror / fmax(1.0 - shares.absorbed - shares.reflected, 1e-12), 1e-7, 1.0))
+        polar = scattering_cosine(medium.asymmetry, u) if collides else diffuse
+        scattered = about(either(collides, direction, scaled(-1.0, normal)), polar, hits.u_azimuth[ray])
+        unscattered = reflect(direction, normal, cosine if on_wall else 0.0)
+        scatters = collides | (on_wall & (beyond_mirror > 0.0))
+        store(rays.direction, ray, renormalised(either(scatters, scattered, unscattered)))
+        hits.absorptance[ray] = 1.0 - medium.albedo if collides else shares.absorbed if on_wall else 0.0
+    for ray in range(rounded(count)):
+        beyond, absorptance, share = hits.beyond[ray], hits.absorptance[ray], rays.share[ray]
+        stays, power = (hits.collides[ray] != 0) | (beyond == Place.WALL.value), rays.power[ray] * share
+        place = i32(own_place) if stays else beyond
+        escapes = place == Place.OUTSIDE.value
+        hits.absorbed[ray], hits.escaped[ray] = quanta(power * absorptance), quanta(power if escapes else 0.0)
+        hits.exit_entry[ray] = rays.exit_entry[ray]
+        go_on(rays, hits, ray, place, 0.0 if escapes else share * (1.0 - absorptance), rays.u_roulette[ray])
+
+
+@stage
+def deposit_in_enclosure(
+    rays: Rays, count: int, hits: Hits, enclosure: Enclosure, wall_start: int, medium_start: int, tally: Integers
+) -> None:
+    """What each ray leaves: in the medium's cell if it collides, and otherwise in the wall's bin."""
+    grid, cells, to_medium = held(enclosure.grid), held(enclosure.cells), i32(medium_start - wall_start)
+    for ray in range(rounded(count)):
+        hits.turns[ray] = turns = turns_of(rays.point.x[ray], rays.point.y[ray])
+        hits.bin[ray] = bin_at(hits.ring[ray], turns * real(grid.columns), grid)
+    if cells.layers:
+        for ray in range(rounded(count)):
+            on_wall, in_medium = hits.bin[ray], i32(to_medium + cell_at(load(rays.point, ray), hits.turns[ray], cells))
+            hits.bin[ray] = i32(on_wall ^ ((on_wall ^ in_medium) & -hits.collides[ray]))
+    deposit(tally, wall_start, hits.bin, hits.absorbed, count)
+
+
+@stage
+def leave_secondary(rays: Rays, count: int, hits: Hits, setup: Setup, tally: Integers) -> None:
+    """Score the sunlight that has come through to the aperture for the first time."""
+    grid, exit_entry = held(setup.secondary_exit_grid), setup.inner_exit_entry
+    for ray in range(rounded(count)):
+        so_far, beyond = rays.exit_entry[ray], hits.beyond[ray]
+        is_first = (so_far == Entry.SECONDARY_REJECTED.value) & (beyond <= Place.CAVITY.value)
+        power = rays.power[ray] * rays.share[ray] if is_first else 0.0
+        hits.incident[ray], hits.bin[ray] = quanta(power), disc_bin(load(rays.point, ray), grid)
+        rays.point.z[ray] *= 0.0 if is_first else 1.0
+        rays.incident[ray], rays.exit_entry[ray] = power, exit_entry if is_first else so_far
+    deposit(tally, setup.sunlight.tallies.concentrated, hits.bin, hits.incident, count)
+    tally[Entry.CONCENTRATED.value] += total(hits.incident, count)

@@ -1,61 +1,82 @@
-"""The crossing of the aperture's plane, z = 0."""
+"""The arrival at the aperture: the crossing of its plane, z = 0, or the landing on a cylinder."""
 
 import math
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.sources.occlusion import FAR
-from raytrace.engine.cpu.support.compiler import Record, stage
+from raytrace.engine.cpu.sources.cylinder import land_on_cylinder, measure_flight_to_cylinder
+from raytrace.engine.cpu.support.columns import held
+from raytrace.engine.cpu.support.compiler import inlined, stage
 from raytrace.engine.cpu.support.elementary import real
-from raytrace.engine.cpu.support.tally import bin_at, deposit, polar_bin, quanta, stop
-from raytrace.engine.plan.structs import PACKET_RAYS, Outline
+from raytrace.engine.cpu.support.memory import Hits, Packet, Rays
+from raytrace.engine.cpu.support.tally import bin_at, deposit, enter, polar_bin, quanta, stop
+from raytrace.engine.plan.constants import FAR, PACKET_RAYS, Entry, Outline
+from raytrace.engine.plan.structs import Aperture, Setup
+
+
+@inlined
+def measure_flight(rays: Rays, packet: Packet, aperture: Aperture) -> None:
+    """How far each ray has to go: FAR if it will never arrive."""
+    if aperture.outline == Outline.CYLINDER:
+        measure_flight_to_cylinder(rays, packet, aperture)
+    else:
+        _measure_flight_to_plane(rays, packet)
+
+
+@inlined
+def arrive(rays: Rays, packet: Packet, hits: Hits, setup: Setup, ledger_start: int, tally: Integers) -> None:
+    """Map the rays, within the rim or not. Those outside it are spilled."""
+    if setup.aperture.outline == Outline.CYLINDER:
+        spilled, arrived = land_on_cylinder(rays, packet, hits, setup.aperture)
+    else:
+        spilled, arrived = _cross_plane(rays, packet, hits, setup.aperture)
+    deposit(tally, setup.sunlight.tallies.entrance, hits.bin, hits.incident, PACKET_RAYS)
+    enter(tally, ledger_start + Entry.SPILLAGE.value, spilled)
+    enter(tally, ledger_start + Entry.APERTURE.value, arrived)
 
 
 @stage
-def measure_flight(packet: Record) -> None:
-    """How far each ray has to go to cross the plane from the front: FAR if it never will."""
+def _measure_flight_to_plane(rays: Rays, packet: Packet) -> None:
     for ray in range(PACKET_RAYS):
-        z, inward = packet.point.z[ray], packet.direction.z[ray]
+        z, inward = rays.point.z[ray], rays.direction.z[ray]
         distance = -z / inward
         packet.distance[ray] = distance if (z <= 0.0) & (inward > 0.0) else FAR
 
 
 @stage
-def cross_aperture(packet: Record, aperture: Record, grid: Record, tally: Integers) -> tuple[float, float]:
-    """Bring the rays to the plane and map them, within the rim or not. Returns the power spilled, and let in."""
+def _cross_plane(rays: Rays, packet: Packet, hits: Hits, aperture: Aperture) -> tuple[float, float]:
+    """Returns the power spilled, and let in."""
     spilled = 0.0
     for ray in range(PACKET_RAYS):
         distance = packet.distance[ray]
-        packet.point.x[ray] += distance * packet.direction.x[ray]
-        packet.point.y[ray] += distance * packet.direction.y[ray]
-        spilled += stop(packet, ray, distance >= FAR)
-    _map(packet, grid, tally)
+        rays.point.x[ray] += distance * rays.direction.x[ray]
+        rays.point.y[ray] += distance * rays.direction.y[ray]
+        spilled += stop(rays, ray, distance >= FAR)
+    _find_bins(rays, hits, aperture)
 
     is_round, half_width, half_height = aperture.outline == Outline.DISC, aperture.half_width, aperture.half_height
     entered = 0.0
     for ray in range(PACKET_RAYS):
-        x, y = packet.point.x[ray], packet.point.y[ray]
+        x, y = rays.point.x[ray], rays.point.y[ray]
         in_circle = x * x + y * y <= half_width * half_width
         inside = in_circle if is_round else (abs(x) <= half_width) & (abs(y) <= half_height)
-        spilled += stop(packet, ray, not inside)
-        entered += packet.power[ray]
+        spilled += stop(rays, ray, not inside)
+        entered += rays.power[ray]
     return spilled, entered
 
 
 @stage
-def _map(packet: Record, grid: Record, tally: Integers) -> None:
+def _find_bins(rays: Rays, hits: Hits, aperture: Aperture) -> None:
     """A ray beyond the map adds nothing to the nearest bin, which costs less than a branch."""
+    grid = held(aperture.grid)
     rows, columns = real(grid.rows), real(grid.columns)
-    rows_per_m, columns_per_m = grid.rows_per_m, grid.columns_per_m
     if grid.is_polar:
         for ray in range(PACKET_RAYS):
-            x, y, power = packet.point.x[ray], packet.point.y[ray], packet.power[ray]
-            ring = math.sqrt(x * x + y * y) * rows_per_m
-            packet.bin[ray] = polar_bin(ring, x, y, rows, columns)
-            packet.deposit[ray] = quanta(power if ring < rows else 0.0)
+            x, y, power = rays.point.x[ray], rays.point.y[ray], rays.power[ray]
+            ring = math.sqrt(x * x + y * y) * grid.rows_per_m
+            hits.bin[ray], hits.incident[ray] = polar_bin(ring, x, y, grid), quanta(power if ring < rows else 0.0)
     else:
         for ray in range(PACKET_RAYS):
-            row, column = packet.point.y[ray] * rows_per_m, packet.point.x[ray] * columns_per_m
-            power, on_map = packet.power[ray], (abs(row) < 0.5 * rows) & (abs(column) < 0.5 * columns)
-            packet.bin[ray] = bin_at(row + 0.5 * rows, column + 0.5 * columns, rows, columns)
-            packet.deposit[ray] = quanta(power if on_map else 0.0)
-    deposit(packet, grid, tally)
+            row, column = rays.point.y[ray] * grid.rows_per_m, rays.point.x[ray] * grid.columns_per_m
+            power, on_map = rays.power[ray], (abs(row) < 0.5 * rows) & (abs(column) < 0.5 * columns)
+            hits.bin[ray] = bin_at(row + 0.5 * rows, column + 0.5 * columns, grid)
+            hits.incident[ray] = quanta(power if on_map else 0.0)

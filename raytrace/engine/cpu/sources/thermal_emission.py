@@ -1,100 +1,188 @@
-"""An infrared ray's start, on the wall, in the medium, on the window or in the aperture."""
+"""An infrared ray's start: on a wall, on the window, in the medium or in the aperture. Each is a ring of one form."""
 
 import math
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.receiver.enclosure import across_medium, medium_cell, wall_bin, wall_normal
-from raytrace.engine.cpu.support.compiler import Record, Records, inlined
-from raytrace.engine.cpu.support.elementary import circle, greater
+from raytrace.engine.cpu.receiver.enclosure import deposit_in_enclosure, ring_on
+from raytrace.engine.cpu.support.columns import held, load, shifted, store
+from raytrace.engine.cpu.support.compiler import i32, inlined, stage, u32
+from raytrace.engine.cpu.support.elementary import circle, fmax, real
+from raytrace.engine.cpu.support.memory import PROBES, Hits, Memory, Packet, Rays
 from raytrace.engine.cpu.support.random import bits, dimension, uniform
-from raytrace.engine.cpu.support.ray_state import about, add, escape, go_in, shares_on
-from raytrace.engine.cpu.support.tally import quanta
-from raytrace.engine.cpu.support.vector import Vec3, dot, put, scaled, unit
-from raytrace.engine.cpu.window.dome import dome_in, gradient
-from raytrace.engine.plan.structs import Entry, Part, Place, Purpose, Reach, Surface
+from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, shares_found
+from raytrace.engine.cpu.support.stacks import close_up, fill_up, push
+from raytrace.engine.cpu.support.tally import enter_losses, quanta, total_where
+from raytrace.engine.cpu.support.vector import about, along, dot, either, evaluate, renormalised, scaled
+from raytrace.engine.cpu.window.dome import place_before
+from raytrace.engine.cpu.window.solid import pass_solid_window
+from raytrace.engine.plan.constants import (
+    PACKET_RAYS,
+    QUANTA_PER_RAY,
+    EmissionPurpose,
+    Entry,
+    Place,
+    Region,
+    WindowModel,
+)
+from raytrace.engine.plan.records import Rows
+from raytrace.engine.plan.structs import Face, Light, Setup, Tables, Vec3, Window
+
+_SOURCES = (
+    Entry.WALL_EMITTED.value,
+    Entry.PARTICLE_EMITTED.value,
+    Entry.WINDOW_EMITTED.value,
+    Entry.SURROUNDINGS_EMITTED.value,
+)
+_PER_QUANTUM = 1 / QUANTA_PER_RAY
 
 
 @inlined
-def _choose_emitter(choices: Records, word: int) -> Record:
-    low, high = 0, len(choices) - 1
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if word <= choices[middle].upto else (middle + 1, high)
-    return choices[low]
+def emit(rays: Rays, memory: Memory, setup: Setup, tables: Tables, tally: Integers) -> None:
+    packet, hits = memory.packet, memory.hits
+    _choose(packet, tables.thresholds, setup.choices)
+    look_up(packet.choice, tables.choices, packet.row, PACKET_RAYS)
+    _note_choices(rays, packet)
+    look_up(packet.emitter, tables.emitters, packet.row, PACKET_RAYS)
+    _place(rays, packet, hits, setup)
+    _aim(rays, packet, hits, setup.infrared)
+    look_up(hits.shares, tables.shares, hits.row, PACKET_RAYS)
+    _note_emittances(packet, hits)
+    if setup.window.model == WindowModel.SOLID:
+        _probe_solid_window(rays, memory, setup, tables)
+    _weigh(rays, packet, hits, setup.window)
+    _score(rays, packet, hits, setup, tables.faces, tally)
+
+
+@stage
+def _choose(packet: Packet, thresholds: Rows[int], choices: int) -> None:
+    """By halving, all rays in step, so that their reads from memory overlap."""
+    words, step = dimension(packet, EmissionPurpose.EMITTER.value), choices >> 1
+    for ray in range(PACKET_RAYS):
+        packet.row[ray] = 0
+    while step:
+        for ray in range(PACKET_RAYS):
+            row = packet.row[ray]
+            packet.row[ray] = i32(row + (step & -i32(thresholds[u32(row + step - 1)] < bits(words, ray))))
+        step >>= 1
+
+
+@stage
+def _note_choices(rays: Rays, packet: Packet) -> None:
+    for ray in range(PACKET_RAYS):
+        choice = load(packet.choice, ray)
+        packet.row[ray], rays.band[ray], rays.incident[ray] = choice.emitter, choice.band, 0.0
+        rays.power[ray] *= choice.weight
+
+
+@stage
+def _place(rays: Rays, packet: Packet, hits: Hits, setup: Setup) -> None:
+    """At an even step along the ring's section, with a power in proportion to the area or the volume there."""
+    purpose, clearance = EmissionPurpose.PLACE.value, setup.cavity.clearance
+    steps, turns = dimension(packet, purpose), dimension(packet, purpose + 1)
+    radii = dimension(packet, EmissionPurpose.RADIUS.value)
+    for ray in range(PACKET_RAYS):
+        emitter, u, (cosine, sine) = load(packet.emitter, ray), uniform(steps, ray), circle(uniform(turns, ray))
+        width, in_medium = evaluate(emitter.width, u), emitter.side == 0.0
+        radius = math.sqrt(fmax(evaluate(emitter.inner, u) + uniform(radii, ray) * width, 0.0))
+        point = Vec3(radius * cosine, radius * sine, emitter.z_first + u * emitter.z_step)
+        area = Vec3(
+            point.x * emitter.z_step, point.y * emitter.z_step, -0.5 * emitter.inner.linear - u * emitter.inner.square
+        )
+        density = math.sqrt(fmax(dot(area, area), 1e-36))
+        normal = either(in_medium, Vec3(0.0, 0.0, 1.0), scaled(emitter.side / density, area))
+        on_wall = emitter.source_entry == Entry.WALL_EMITTED.value
+        store(rays.point, ray, along(point, clearance if on_wall else 0.0, normal))
+        store(hits.normal, ray, normal)
+        rays.power[ray] *= (fmax(width, 0.0) if in_medium else density) * emitter.per_most
+
+
+@stage
+def _aim(rays: Rays, packet: Packet, hits: Hits, infrared: Light) -> None:
+    """By Lambert's law from a surface, and evenly from the medium."""
+    light, purpose = held(infrared), EmissionPurpose.DIRECTION.value
+    polar, azimuth = dimension(packet, purpose), dimension(packet, purpose + 1)
+    for ray in range(PACKET_RAYS):
+        emitter, u = load(packet.emitter, ray), uniform(polar, ray)
+        cosine = 2.0 * u - 1.0 if emitter.side == 0.0 else math.sqrt(u)
+        store(rays.direction, ray, renormalised(about(load(hits.normal, ray), cosine, uniform(azimuth, ray))))
+        ask_for_shares(hits, ray, light, emitter.finish, rays.band[ray], abs(cosine))
+        rays.place[ray], rays.exit_entry[ray] = emitter.place, emitter.exit_entry
+
+
+@stage
+def _note_emittances(packet: Packet, hits: Hits) -> None:
+    for ray in range(PACKET_RAYS):
+        packet.emittance[ray] = shares_found(hits, ray).absorbed
 
 
 @inlined
-def _revolved(radius: float, z: float, turns: float) -> Vec3:
-    cosine, sine = circle(turns)
-    return radius * cosine, radius * sine, z
+def _probe_solid_window(rays: Rays, memory: Memory, setup: Setup, tables: Tables) -> None:
+    """By Kirchhoff's law, a solid window emits along a line what it would absorb of a probe that came back along it."""
+    packet, hits, probes = memory.packet, memory.hits, shifted(memory.stacks, PROBES)
+    count = _send_probes(rays, packet, probes)
+    while count:
+        fill_up(probes, count)
+        pass_solid_window(
+            probes, shifted(memory.polarised, PROBES), count, hits, setup.window, setup.infrared, tables, True
+        )
+        for probe in range(count):
+            absorbed = real(hits.absorbed[probe] + hits.coating_absorbed[probe] + hits.sealed[probe])
+            packet.emittance[probes.random_key[probe]] += absorbed * _PER_QUANTUM
+        close_up(memory.stacks, memory.polarised, PROBES, count)
+        count = push(memory.stacks, PROBES, count, Region.WINDOW.value, PROBES)
 
 
 @inlined
-def _start(walker: Record, point: Vec3, direction: Vec3, weight: float, entry: int, tally: Integers) -> None:
-    put(walker.point, point)
-    put(walker.direction, direction)
-    walker.weight = weight
-    add(tally, entry, weight)
-    add(tally, Entry.AVAILABLE.value, weight)
+def _send_probes(rays: Rays, packet: Packet, probes: Rays) -> int:
+    """A probe meets no enclosure, so it needs no random key. That holds the number of its ray instead."""
+    count, roulette = 0, dimension(packet, EmissionPurpose.PROBE_ROULETTE.value)
+    for ray in range(PACKET_RAYS):
+        if (load(packet.emitter, ray).source_entry == Entry.WINDOW_EMITTED.value) & (rays.power[ray] > 0.0):
+            from_front = rays.place[ray] == Place.UNDER_DOME.value
+            store(probes.point, count, load(rays.point, ray))
+            store(probes.direction, count, scaled(-1.0, load(rays.direction, ray)))
+            probes.place[count] = Place.BEFORE_WINDOW.value if from_front else Place.BEHIND_WINDOW.value
+            probes.power[count], probes.share[count], probes.u_roulette[count] = 1.0, 1.0, uniform(roulette, ray)
+            probes.band[count], probes.events[count], probes.random_key[count] = rays.band[ray], 0, ray
+            packet.emittance[ray] = 0.0
+            count += 1
+    return count
 
 
-@inlined
-def emit(
-    walker: Record,
-    packet: Record,
-    ray: int,
-    setup: Record,
-    shares: Records,
-    emitters: Records,
-    choices: Records,
-    tally: Integers,
-) -> None:
-    light, cavity, dome = setup.infrared, setup.infrared.cavity, dome_in(setup.window)
-    choice = _choose_emitter(choices, bits(dimension(packet, Purpose.WAVELENGTH.value), ray))
-    emitter = emitters[choice.emitter]
-    along = emitter.first + uniform(dimension(packet, Purpose.PLACE.value), ray) * (emitter.last - emitter.first)
-    turns = uniform(dimension(packet, Purpose.PLACE.value + 1), ray)
-    lean, turn = (
-        uniform(dimension(packet, Purpose.SUN.value), ray),
-        uniform(dimension(packet, Purpose.SUN.value + 1), ray),
-    )
-    cosine, inward = math.sqrt(lean), (0.0, 0.0, 1.0)
-    walker.band, walker.place, walker.reach = choice.band, Place.CAVITY.value, Reach.CAVITY.value
+@stage
+def _weigh(rays: Rays, packet: Packet, hits: Hits, record: Window) -> None:
+    """What the window emits may leave the receiver at once."""
+    window = held(record)
+    for ray in range(PACKET_RAYS):
+        power, place = rays.power[ray] * packet.emittance[ray], rays.place[ray]
+        onward = place_before(window, load(rays.point, ray), load(rays.direction, ray))
+        from_front = place == Place.UNDER_DOME.value
+        # Light that is emitted is unpolarised, like that which has just come in.
+        onward = i32(Place.BEFORE_WINDOW.value) if onward == Place.UNDER_DOME.value else onward
+        place = onward if from_front else place
+        rays.power[ray], rays.place[ray] = power, place if power > 0.0 else i32(Place.GONE.value)
+        hits.absorbed[ray], packet.row[ray] = -quanta(power), load(packet.emitter, ray).source_entry
+        hits.escaped[ray] = quanta(power if place == Place.OUTSIDE.value else 0.0)
+        hits.exit_entry[ray], hits.truncated[ray], hits.row[ray] = (
+            rays.exit_entry[ray],
+            0,
+            load(packet.emitter, ray).surface,
+        )
 
-    if emitter.part == Part.MOUTH.value:
-        point = _revolved(math.sqrt(along), 0.0, turns)
-        _start(walker, point, about(inward, cosine, turn), choice.weight, Entry.SURROUNDINGS_EMITTED.value, tally)
-        walker.reach = Reach.OUTSIDE.value
-        go_in(walker, setup)
-    elif emitter.part == Part.MEDIUM.value:
-        point = _revolved(emitter.size * math.sqrt(uniform(dimension(packet, Purpose.DEPTH.value), ray)), along, turns)
-        across = across_medium(point, cavity, dome)
-        weight = choice.weight if 0.0 <= across <= 1.0 else 0.0
-        _start(walker, point, about(inward, 2.0 * lean - 1.0, turn), weight, Entry.PARTICLE_EMITTED.value, tally)
-        tally[medium_cell(point, across, cavity)] -= quanta(weight)
-    elif emitter.part >= Part.WINDOW_FRONT.value:
-        backward, (radial, axial, linear, _, depth) = emitter.part - Part.WINDOW_FRONT.value, dome
-        radius = math.sqrt(along * (2.0 * (axial * depth + linear) - axial * radial * along))
-        point = _revolved(radius, greater(depth - radial * along, 0.0), turns)
-        outward = gradient(dome, point)
-        emittance = shares_on(walker, light, shares, Surface.WINDOW_FRONT.value + backward, cosine)[1]
-        weight = choice.weight * emittance * math.sqrt(dot(outward, outward)) / emitter.size
-        direction = about(scaled(1.0 if backward else -1.0, unit(outward)), cosine, turn)
-        _start(walker, point, direction, weight, Entry.WINDOW_EMITTED.value, tally)
-        walker.reach, walker.place = Reach.WINDOW.value, Place.CAVITY.value if backward else Place.AIR.value
-        if backward and not setup.has_cavity:
-            escape(walker, tally)
-    else:
-        drop = along / (2.0 * cavity.radius) if cavity.is_sphere else 0.0
-        if emitter.part == Part.SIDE.value:
-            point = _revolved(cavity.radius, along, turns)
-        elif emitter.part == Part.FRONT.value:
-            point = _revolved(math.sqrt(along), cavity.mouth_z, turns)
-        else:
-            point = _revolved(math.sqrt(greater(along - drop * drop, 0.0)), cavity.end_z - drop, turns)
-        weight = choice.weight * shares_on(walker, light, shares, Surface.WALL.value, cosine)[1]
-        direction = about(scaled(-1.0, wall_normal(point, emitter.part, cavity)), cosine, turn)
-        _start(walker, point, direction, weight, Entry.WALL_EMITTED.value, tally)
-        tally[wall_bin(point, emitter.part, cavity)] -= quanta(weight)
-    if not walker.weight > 0.0:
-        walker.place = Place.GONE.value
+
+@stage
+def _score(rays: Rays, packet: Packet, hits: Hits, setup: Setup, faces: Rows[Face], tally: Integers) -> None:
+    """The maps of the wall and the medium are net, so emission is a negative deposit."""
+    light, sources = setup.infrared, packet.row
+    for entry in _SOURCES:
+        emitted = -total_where(hits.absorbed, sources, entry, PACKET_RAYS)
+        tally[light.tallies.ledger + entry] += emitted
+        tally[light.tallies.ledger + Entry.EMITTED.value] += emitted
+    enter_losses(hits, PACKET_RAYS, light, tally)
+    if setup.cavity.end_group:
+        look_up(hits.face, faces, hits.row, PACKET_RAYS)
+        for ray in range(PACKET_RAYS):
+            hits.ring[ray] = ring_on(load(hits.face, ray), load(rays.point, ray))
+            hits.collides[ray] = sources[ray] == Entry.PARTICLE_EMITTED.value
+            hits.absorbed[ray] &= -i32(hits.collides[ray] | (sources[ray] == Entry.WALL_EMITTED.value))
+        deposit_in_enclosure(rays, PACKET_RAYS, hits, setup.cavity, light.tallies.wall, light.tallies.medium, tally)

@@ -8,7 +8,7 @@ Three things differ from `numba.njit`:
 """
 
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
@@ -19,10 +19,6 @@ from numba.core.lowering import Lower
 from numba.core.typed_passes import NativeLowering
 from numba.core.untyped_passes import IRProcessing
 from numba.extending import intrinsic
-
-Record: TypeAlias = Any
-"""One of the structs in layout.py or packet.py."""
-Records: TypeAlias = Any
 
 # Casts. To a type checker, numba's numbers of every width are plain int and float.
 f32 = cast(Callable[[float], float], np.float32)
@@ -109,9 +105,13 @@ def stage(function: _Function) -> _Function:
     return cast(_Function, numba.njit(forceinline=False, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
-def instruction(definition: Callable[..., object]) -> Callable[..., int]:
-    """An operation written as LLVM's own instructions. Its definition takes types, and its callers pass values."""
-    return cast(Callable[..., int], intrinsic(definition))
+def instruction(definition: Callable[..., object]) -> Callable[[_Function], _Function]:
+    """For a typed declaration of what `definition` writes as LLVM's own instructions, given its arguments' types."""
+
+    def declared(_: _Function) -> _Function:
+        return cast(_Function, intrinsic(definition))
+
+    return declared
 
 
 def kernel(function: _Function) -> _Function:

@@ -22,14 +22,21 @@ def whole(value: float) -> int:
 
 
 @inlined
-def lesser(a: float, b: float) -> float:
+def fmin(a: float, b: float) -> float:
     """`b` if `a` is NaN, as CUDA's fminf gives."""
     return a if a < b else b
 
 
 @inlined
-def greater(a: float, b: float) -> float:
+def fmax(a: float, b: float) -> float:
     return a if a > b else b
+
+
+@inlined
+def clamp(value: float, low: float, high: float) -> float:
+    """`low` if the value is NaN."""
+    above = value if value > low else low
+    return above if above < high else high
 
 
 @inlined
@@ -56,7 +63,7 @@ def log(value: float) -> float:
 @inlined
 def decay(depth: float) -> float:
     """exp(-depth) for a depth of 0 or more, to 2e-7."""
-    halvings = lesser(depth * 1.44269504, 100.0)
+    halvings = fmin(depth * 1.44269504, 100.0)
     count = whole(halvings + 0.5)
     x = (real(count) - halvings) * 0.693147181
     series = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0 + x * (1.0 / 120.0 + x * (1.0 / 720.0))))))
@@ -67,7 +74,7 @@ def decay(depth: float) -> float:
 def turns_of(x: float, y: float) -> float:
     """The angle of (x, y) from +x toward +y, from 0 to 1 turns, to 2e-7."""
     across, up = abs(x), abs(y)
-    ratio = lesser(across, up) / greater(greater(across, up), 1e-30)
+    ratio = fmin(across, up) / fmax(fmax(across, up), 1e-30)
     r = ratio * ratio
     tail = -0.0210614633 + r * (0.0126723986 + r * (-0.00534818682 + r * 0.00108409979))
     turns = ratio * (0.159154324 + r * (-0.0530262367 + r * (0.0315251036 + r * tail)))

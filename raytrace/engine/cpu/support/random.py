@@ -1,12 +1,27 @@
 """Random numbers: a pure function of seed, ray index and purpose. docs/methods.md explains the scheme."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from raytrace.engine.cpu.support.compiler import Record, Records, inlined, stage, u32, u64
+from raytrace.engine.cpu.support.columns import Vectors
+from raytrace.engine.cpu.support.compiler import inlined, stage, u32, u64
 from raytrace.engine.cpu.support.elementary import circle, log, real, whole
-from raytrace.engine.plan.structs import LATTICE, PACKET_RAYS, PHILOX_BLOCKS, SUNSHAPE_STEPS, Shape
+from raytrace.engine.cpu.support.memory import Hits, Packet, Rays
+from raytrace.engine.cpu.support.stacks import rounded
+from raytrace.engine.plan.constants import (
+    EVENT_ROUNDS,
+    KEY_WORD,
+    LATTICE,
+    PACKET_RAYS,
+    PHILOX_BLOCKS,
+    SUNSHAPE_STEPS,
+    Purpose,
+    Shape,
+)
+from raytrace.engine.plan.records import Rows
+from raytrace.engine.plan.structs import AngularError
 
 _STRIDES = np.array(LATTICE, np.uint32) << 24
 _ANGLES = 2 * np.pi * np.outer(LATTICE, np.arange(PACKET_RAYS)) / PACKET_RAYS
@@ -14,13 +29,13 @@ _COSINES, _SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np
 
 
 @inlined
-def philox(counter: int, block: int, key: int) -> tuple[int, int, int, int]:
-    """Philox4x32-10 (Salmon et al. 2011) of two 64-bit halves of a counter, under a 64-bit key."""
+def philox(counter: int, block: int, key: int, rounds: int) -> tuple[int, int, int, int]:
+    """Philox4x32 (Salmon et al. 2011) of two 64-bit halves of a counter, under a 64-bit key."""
     high = u64(32)
     a, b = u32(counter), u32(u64(counter) >> high)
     c, d = u32(block), u32(u64(block) >> high)
     key_a, key_b = u32(key), u32(u64(key) >> high)
-    for _ in range(10):
+    for _ in range(rounds):
         first, second = u64(0xD2511F53) * a, u64(0xCD9E8D57) * c
         a, b = u32((second >> high) ^ b ^ key_a), u32(second)
         c, d = u32((first >> high) ^ d ^ key_b), u32(first)
@@ -29,22 +44,26 @@ def philox(counter: int, block: int, key: int) -> tuple[int, int, int, int]:
 
 
 @stage
-def shift_lattice(packet: Record, seed: int, packet_index: int) -> None:
-    shifts = packet.shifts
+def shift_lattice(packet: Packet, seed: int, packet_index: int) -> None:
+    words = packet.random_words
     for block in range(PHILOX_BLOCKS):
         at = 4 * block
-        shifts[at], shifts[at + 1], shifts[at + 2], shifts[at + 3] = philox(packet_index, block, seed)
+        words[at], words[at + 1], words[at + 2], words[at + 3] = philox(packet_index, block, seed, 10)
+
+
+class Dimension(NamedTuple):
+    shift: int
+    stride: int
 
 
 @inlined
-def dimension(packet: Record, purpose: int) -> tuple[int, int]:
-    """The shift and the stride that `bits` and `uniform` need for one purpose."""
-    return packet.shifts[purpose], _STRIDES[purpose]
+def dimension(packet: Packet, purpose: int) -> Dimension:
+    return Dimension(packet.random_words[purpose], _STRIDES[purpose])
 
 
 @inlined
-def bits(source: tuple[int, int], ray: int) -> int:
-    return u32(source[0] + source[1] * u32(ray))
+def bits(source: Dimension, ray: int) -> int:
+    return u32(source.shift + source.stride * u32(ray))
 
 
 @inlined
@@ -54,7 +73,7 @@ def uniform_of(word: int) -> float:
 
 
 @inlined
-def uniform(source: tuple[int, int], ray: int) -> float:
+def uniform(source: Dimension, ray: int) -> float:
     return uniform_of(bits(source, ray))
 
 
@@ -66,14 +85,16 @@ def stretch(share: float) -> float:
 
 
 @stage
-def draw_deviations(deviations: Record, packet: Record, spread: Record, purpose: int, sunshape: Records) -> None:
+def draw_deviations(
+    deviations: Vectors, packet: Packet, error: AngularError, purpose: int, sunshape: Rows[float]
+) -> None:
     """Small angles on two axes, in radians."""
     radial, around = dimension(packet, purpose), dimension(packet, purpose + 1)
-    width = spread.width
-    if spread.shape == Shape.GAUSSIAN:
+    width = error.width
+    if error.shape == Shape.GAUSSIAN:
         for ray in range(PACKET_RAYS):
             deviations.x[ray] = -2.0 * log(uniform(radial, ray))
-    elif spread.shape == Shape.TABLE:
+    elif error.shape == Shape.TABLE:
         for ray in range(PACKET_RAYS):
             steps = uniform(radial, ray) * real(SUNSHAPE_STEPS)
             ring = u32(whole(steps))
@@ -89,3 +110,27 @@ def draw_deviations(deviations: Record, packet: Record, spread: Record, purpose:
         radius = math.sqrt(deviations.x[ray])
         deviations.x[ray] = radius * (turn_x * cosines[ray] - turn_y * sines[ray])
         deviations.y[ray] = radius * (turn_y * cosines[ray] + turn_x * sines[ray])
+
+
+@stage
+def seed_events(rays: Rays, packet: Packet) -> None:
+    """Give new rays what they draw their numbers from in the receiver, and their whole share."""
+    roulette, events = dimension(packet, Purpose.ROULETTE.value), dimension(packet, Purpose.EVENTS.value)
+    key = packet.random_words[KEY_WORD]
+    for ray in range(PACKET_RAYS):
+        rays.u_roulette[ray], rays.random_word[ray], rays.random_key[ray] = (
+            uniform(roulette, ray),
+            bits(events, ray),
+            key,
+        )
+        rays.share[ray], rays.events[ray] = 1.0, 0
+
+
+@stage
+def draw_event(rays: Rays, count: int, hits: Hits) -> None:
+    """The lattice has no dimensions for these, since a ray may have any number of events."""
+    for ray in range(rounded(count)):
+        counter = u64(rays.random_key[ray]) << u64(32) | u64(rays.random_word[ray])
+        distance, polar, azimuth, roulette = philox(counter, 0, 0, EVENT_ROUNDS)
+        hits.u_distance[ray], hits.u_polar[ray] = uniform_of(distance), uniform_of(polar)
+        hits.u_azimuth[ray], rays.u_roulette[ray] = uniform_of(azimuth), uniform_of(roulette)

@@ -1,44 +1,31 @@
-"""Rays written down as they pass, and rays read back."""
+"""Rays written down as they pass."""
 
-from raytrace.engine.cpu.support.compiler import Record, Records, i64, inlined, stage, u32
-from raytrace.engine.cpu.support.vector import Vec3, load, put, store, vec3
-from raytrace.engine.plan.structs import PACKET_RAYS
+from typing import NamedTuple
 
+from raytrace.arrays import Integers
+from raytrace.engine.cpu.support.columns import Column, Vectors, load, overwrite
+from raytrace.engine.cpu.support.compiler import stage
+from raytrace.engine.cpu.support.elementary import real
+from raytrace.engine.plan.constants import QUANTA_PER_RAY
+from raytrace.engine.plan.records import Rows
+from raytrace.engine.plan.structs import SavedRay
 
-@inlined
-def write(journal: Records, point: Vec3, direction: Vec3, power: float, band: int) -> None:
-    rays, count = journal
-    if power > 0.0:
-        if count[0] < len(rays):
-            row = rays[count[0]]
-            put(row.point, point)
-            put(row.direction, direction)
-            row.power, row.band = power, band
-        count[0] += 1
+_PER_QUANTUM = 1 / QUANTA_PER_RAY
 
 
-@stage
-def write_crossings(journal: Records, packet: Record, slots: Records) -> None:
-    for ray in range(PACKET_RAYS):
-        slot, point = slots[packet.slot[ray]], (packet.point.x[ray], packet.point.y[ray], 0.0)
-        write(journal, point, load(packet.direction, ray), packet.power[ray] * slot.weight, slot.band)
+class RayRecorder(NamedTuple):
+    rows: Rows[SavedRay]
+    written: Integers
+    """One number, which goes on counting when the rows are full."""
 
 
 @stage
-def write_transmitted(journal: Records, packet: Record, hits: Record) -> None:
-    for ray in range(PACKET_RAYS):
-        write(journal, load(packet.point, ray), load(hits.leaving, ray), hits.transmitted[ray], hits.band[ray])
-
-
-@stage
-def read_saved(packet: Record, saved: Records, first_ray: int) -> float:
-    """Start the lit rays as they were saved. A replay's slots are its bands. Returns their power."""
-    total = 0.0
-    for ray in range(PACKET_RAYS):
-        row = saved[min(i64(u32(first_ray + ray)), len(saved) - 1)]
-        store(packet.point, ray, vec3(row.point))
-        store(packet.direction, ray, vec3(row.direction))
-        packet.slot[ray] = row.band
-        packet.power[ray] *= row.power
-        total += packet.power[ray]
-    return total
+def record(
+    recorder: RayRecorder, points: Vectors, directions: Vectors, amounts: Column[int], bands: Column[int], count: int
+) -> None:
+    for ray in range(count):
+        if amounts[ray] > 0:
+            if recorder.written[0] < len(recorder.rows):
+                point, direction, power = load(points, ray), load(directions, ray), real(amounts[ray]) * _PER_QUANTUM
+                overwrite(recorder.rows[recorder.written[0]], SavedRay(point, direction, power, bands[ray]))
+            recorder.written[0] += 1

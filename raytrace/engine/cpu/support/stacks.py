@@ -1,69 +1,62 @@
-"""Rays wait on a stack until there are enough for a full packet to hit the window. Some then go back on it."""
+"""Rays wait on a stack for each region, until there are enough of them for a packet to take its next event there."""
 
-from raytrace.engine.cpu.support.compiler import Record, inlined, stage
-from raytrace.engine.cpu.support.lanes import LANES, keep_lit
-from raytrace.engine.cpu.support.random import bits, dimension, uniform
-from raytrace.engine.cpu.support.vector import store
-from raytrace.engine.plan.structs import PACKET_RAYS, SPECTRUM_SLOTS, Place, Purpose
+from raytrace.engine.cpu.support.columns import LANES, keep, shifted, store
+from raytrace.engine.cpu.support.compiler import i64, inlined, stage
+from raytrace.engine.cpu.support.memory import ROUNDED_TO, STACK_RAYS, Heights, Polarised, Rays
+from raytrace.engine.plan.constants import Place, Region
+from raytrace.engine.plan.structs import Setup, Vec3
 
-
-@stage
-def choose_wavelengths(packet: Record) -> None:
-    colour = dimension(packet, Purpose.WAVELENGTH.value)
-    first_slot = (bits(colour, 0) >> 8) % SPECTRUM_SLOTS // PACKET_RAYS * PACKET_RAYS
-    for ray in range(PACKET_RAYS):
-        packet.slot[ray] = first_slot + (bits(colour, ray) >> 24)
-
-
-@stage
-def admit(packet: Record, waiting: Record, count: int, is_solid: bool) -> int:
-    """Stack the rays that crossed the aperture. Returns the stack's new height."""
-    luck, depth = dimension(packet, Purpose.ROULETTE.value), dimension(packet, Purpose.DEPTH.value)
-    for ray in range(PACKET_RAYS):
-        packet.point.z[ray], packet.share[ray], packet.hits[ray] = 0.0, 1.0, 0
-        packet.luck[ray] = uniform(luck, ray)
-    if is_solid:
-        for ray in range(PACKET_RAYS):
-            store(packet.axis, ray, (0.0, 0.0, 0.0))
-            store(packet.stokes, ray, (0.0, 0.0, 0.0))
-            packet.place[ray], packet.depth_bits[ray] = Place.AIR.value, bits(depth, ray)
-    return push(packet, waiting, count, is_solid)
+_REGIONS = len(Region)
+_FIRST_PLACES = Place.BEFORE_WINDOW.value, Place.CAVITY.value, Place.SECONDARY.value
+_LAST_PLACES = Place.BEHIND_WINDOW.value, Place.CAVITY.value, Place.SECONDARY.value
 
 
 @inlined
-def top_packet(waiting: Record, count: int) -> int:
-    """Where the stack's top packet starts. If it is short, it is filled up with harmless rays of no power."""
-    for idle in range(count, PACKET_RAYS):
-        store(waiting.point, idle, (0.0, 0.0, 0.0))
-        store(waiting.direction, idle, (0.0, 0.0, 1.0))
-        store(waiting.axis, idle, (0.0, 0.0, 0.0))
-        store(waiting.stokes, idle, (0.0, 0.0, 0.0))
-        waiting.power[idle], waiting.share[idle], waiting.slot[idle], waiting.place[idle] = 0.0, 0.0, 0, 0
-    return max(count - PACKET_RAYS, 0)
+def rounded(count: int) -> int:
+    return (i64(count) + ROUNDED_TO - 1) & -ROUNDED_TO
 
 
 @inlined
-def _keep_vectors(target: Record, count: int, source: Record, power: Record, first: int) -> None:
-    keep_lit(target.x, count, source.x, power, first)
-    keep_lit(target.y, count, source.y, power, first)
-    keep_lit(target.z, count, source.z, power, first)
+def fullest(heights: Heights) -> int:
+    region = 0
+    for other in range(1, _REGIONS):
+        region = other if heights.of_region[other] > heights.of_region[region] else region
+    return region
 
 
 @stage
-def push(packet: Record, waiting: Record, count: int, is_solid: bool) -> int:
-    """Put the rays that have power on the stack. Returns its new height."""
-    power = packet.power
-    for first in range(0, PACKET_RAYS, LANES):
-        _keep_vectors(waiting.point, count, packet.point, power, first)
-        _keep_vectors(waiting.direction, count, packet.direction, power, first)
-        keep_lit(waiting.share, count, packet.share, power, first)
-        keep_lit(waiting.luck, count, packet.luck, power, first)
-        keep_lit(waiting.slot, count, packet.slot, power, first)
-        keep_lit(waiting.hits, count, packet.hits, power, first)
-        if is_solid:
-            _keep_vectors(waiting.axis, count, packet.axis, power, first)
-            _keep_vectors(waiting.stokes, count, packet.stokes, power, first)
-            keep_lit(waiting.place, count, packet.place, power, first)
-            keep_lit(waiting.depth_bits, count, packet.depth_bits, power, first)
-        count += keep_lit(waiting.power, count, power, power, first)
-    return count
+def fill_up(rays: Rays, count: int) -> None:
+    """Round a short packet up with harmless rays of no power."""
+    for idle in range(count, rounded(count)):
+        store(rays.point, idle, Vec3(0.0, 0.0, 0.0))
+        store(rays.direction, idle, Vec3(0.0, 0.0, 1.0))
+        rays.power[idle], rays.share[idle], rays.incident[idle], rays.u_roulette[idle] = 0.0, 1.0, 0.0, 0.5
+        rays.band[idle], rays.place[idle] = 0, Place.BEFORE_WINDOW.value
+
+
+@stage
+def push(stacks: Rays, start: int, count: int, region: int, top: int) -> int:
+    """Of the rays from `start` on, move those that are in a region to `top`, which may be `start`. Returns how many."""
+    rays, end = shifted(stacks, start), top
+    for first in range(0, count, LANES):
+        end += keep(stacks, end, rays, first, rays.place, _FIRST_PLACES[region], _LAST_PLACES[region])
+    return end - top
+
+
+@stage
+def close_up(stacks: Rays, polarised: Polarised, start: int, count: int) -> None:
+    """Before rays are pushed back where they came from, do the same with their polarisation."""
+    places, own, end = shifted(stacks, start).place, shifted(polarised, start), start
+    for first in range(0, count, LANES):
+        end += keep(polarised, end, own, first, places, Place.BEFORE_WINDOW.value, Place.BEHIND_WINDOW.value)
+
+
+@stage
+def send_on(stacks: Rays, heights: Heights, start: int, count: int, own: int, setup: Setup) -> None:
+    """Push each ray to wherever it now is. Their `own` stack comes last, since that push overwrites them."""
+    exists = setup.window.model, setup.cavity.end_group, setup.secondary.end_group
+    for step in range(1, _REGIONS + 1):
+        region = (own + step) % _REGIONS
+        if exists[region]:
+            top = region * STACK_RAYS + heights.of_region[region]
+            heights.of_region[region] += push(stacks, start, count, region, top)

@@ -1,11 +1,19 @@
 """Sums in fixed point, which come out the same in any order, and the bins that they go to."""
 
+import math
+
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.support.compiler import Record, i64, inlined, u32
-from raytrace.engine.cpu.support.elementary import greater, lesser, turns_of, whole
-from raytrace.engine.plan.structs import PACKET_RAYS, QUANTA_PER_RAY, Entry
+from raytrace.engine.cpu.support.columns import Column
+from raytrace.engine.cpu.support.compiler import i32, i64, inlined, stage, u32
+from raytrace.engine.cpu.support.elementary import clamp, real, turns_of, whole
+from raytrace.engine.cpu.support.memory import Hits, Rays
+from raytrace.engine.cpu.support.stacks import rounded
+from raytrace.engine.plan.constants import QUANTA_PER_RAY, Entry
+from raytrace.engine.plan.structs import Grid, Light, Vec3
 
 _QUANTA = float(QUANTA_PER_RAY)
+_SOLAR_EXITS = Entry.WINDOW_REFLECTED.value, Entry.RECEIVER_REFLECTED.value, Entry.SECONDARY_REJECTED.value
+_INFRARED_EXITS = Entry.ESCAPED.value, Entry.WINDOW_ESCAPED.value, Entry.SURROUNDINGS_RETURNED.value
 
 
 @inlined
@@ -21,45 +29,75 @@ def enter(tally: Integers, entry: int, power: float) -> None:
 
 
 @inlined
-def stop(packet: Record, ray: int, stopped: bool) -> float:
+def stop(rays: Rays, ray: int, stopped: bool) -> float:
     """Take a ray's power away if it is stopped, and return what was taken."""
-    power: float = packet.power[ray]
+    power = rays.power[ray]
     kept = 0.0 if stopped else power
-    packet.power[ray] = kept
+    rays.power[ray] = kept
     return power - kept  # LLVM would not vectorise a sum of `power if stopped else 0.0`.
 
 
 @inlined
-def bin_at(row: float, column: float, rows: float, columns: float) -> int:
+def bin_at(row: float, column: float, grid: Grid) -> int:
     """The nearest bin to a place that is measured in bins."""
-    within_rows = whole(lesser(greater(row, 0.0), rows - 1.0))
-    within_columns = whole(lesser(greater(column, 0.0), columns - 1.0))
-    return u32(within_rows * whole(columns) + within_columns)
+    within_rows = whole(clamp(row, 0.0, real(grid.rows) - 1.0))
+    return i32(within_rows * grid.columns + whole(clamp(column, 0.0, real(grid.columns) - 1.0)))
 
 
 @inlined
-def polar_bin(ring: float, x: float, y: float, rings: float, sectors: float) -> int:
-    return bin_at(ring, turns_of(x, y) * sectors, rings, sectors)
+def polar_bin(ring: float, x: float, y: float, grid: Grid) -> int:
+    return bin_at(ring, turns_of(x, y) * real(grid.columns), grid)
 
 
 @inlined
-def deposit(packet: Record, grid: Record, tally: Integers) -> None:
-    """Add each ray's deposit to its bin."""
-    flux = tally[grid.start :]
-    for ray in range(PACKET_RAYS):
-        flux[packet.bin[ray]] += packet.deposit[ray]
+def disc_bin(point: Vec3, grid: Grid) -> int:
+    return polar_bin(math.sqrt(point.x * point.x + point.y * point.y) * grid.rows_per_m, point.x, point.y, grid)
 
 
-@inlined
-def enter_hits(hits: Record, tally: Integers) -> None:
-    """Add a packet's hits on the window to the ledger."""
-    absorbed = transmitted = escaped = truncated = 0
-    for ray in range(PACKET_RAYS):
-        absorbed += hits.deposits[2 * ray]
-        transmitted += hits.deposits[2 * ray + 1]
-        escaped += hits.escaped[ray]
-        truncated += hits.truncated[ray]
-    tally[Entry.WINDOW_ABSORBED.value] += absorbed
-    tally[Entry.WINDOW_TRANSMITTED.value] += transmitted
-    tally[Entry.WINDOW_REFLECTED.value] += escaped
-    tally[Entry.TRUNCATED.value] += truncated
+@stage
+def deposit(tally: Integers, start: int, bins: Column[int], amounts: Column[int], count: int) -> None:
+    """Add each ray's amount to its bin of the quantity at `start`, if that is kept."""
+    if start:
+        sums = tally[start:]
+        for ray in range(rounded(count)):
+            sums[u32(bins[ray])] += amounts[ray]
+
+
+@stage
+def deposit_where(
+    tally: Integers, start: int, bins: Column[int], amounts: Column[int], keys: Column[int], key: int, count: int
+) -> None:
+    """The same, for the rays that have that key."""
+    if start:
+        sums = tally[start:]
+        for ray in range(rounded(count)):
+            sums[u32(bins[ray])] += amounts[ray] * (keys[ray] == key)
+
+
+@stage
+def total(amounts: Column[int], count: int) -> int:
+    summed = 0
+    for ray in range(rounded(count)):
+        summed += amounts[ray]
+    return summed
+
+
+@stage
+def total_where(amounts: Column[int], keys: Column[int], key: int, count: int) -> int:
+    summed, wanted = 0, i32(key)
+    for ray in range(rounded(count)):
+        summed += i32(amounts[ray] & -i32(keys[ray] == wanted))
+    return summed
+
+
+@stage
+def enter_losses(hits: Hits, count: int, light: Light, tally: Integers) -> None:
+    """What has left the receiver in this event, and what is cut off."""
+    ledger = tally[light.tallies.ledger :]
+    ledger[Entry.TRUNCATED.value] += total(hits.truncated, count)
+    unentered = total(hits.escaped, count)
+    for entry in _INFRARED_EXITS if light.is_infrared else _SOLAR_EXITS:
+        if unentered:
+            amount = total_where(hits.escaped, hits.exit_entry, entry, count)
+            ledger[entry] += amount
+            unentered -= amount

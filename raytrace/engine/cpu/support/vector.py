@@ -1,52 +1,25 @@
-"""Three-vectors, as tuples in registers."""
+"""Three-vectors, in registers."""
 
 import math
-from typing import TypeAlias
 
-from raytrace.engine.cpu.support.compiler import Record, inlined
-
-Vec3: TypeAlias = tuple[float, float, float]
-Frame: TypeAlias = tuple[Vec3, Vec3, Vec3]
-
-
-@inlined
-def vec3(record: Record) -> Vec3:
-    return record.x, record.y, record.z
-
-
-@inlined
-def put(record: Record, value: Vec3) -> None:
-    record.x, record.y, record.z = value
-
-
-@inlined
-def frame(record: Record) -> Frame:
-    return vec3(record.x), vec3(record.y), vec3(record.z)
-
-
-@inlined
-def load(vectors: Record, ray: int) -> Vec3:
-    return vectors.x[ray], vectors.y[ray], vectors.z[ray]
-
-
-@inlined
-def store(vectors: Record, ray: int, value: Vec3) -> None:
-    vectors.x[ray], vectors.y[ray], vectors.z[ray] = value
+from raytrace.engine.cpu.support.compiler import inlined
+from raytrace.engine.cpu.support.elementary import circle, fmax
+from raytrace.engine.plan.structs import Frame, Parabola, Vec3
 
 
 @inlined
 def dot(a: Vec3, b: Vec3) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+    return a.x * b.x + a.y * b.y + a.z * b.z
 
 
 @inlined
 def cross(a: Vec3, b: Vec3) -> Vec3:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
+    return Vec3(a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x)
 
 
 @inlined
 def scaled(factor: float, a: Vec3) -> Vec3:
-    return factor * a[0], factor * a[1], factor * a[2]
+    return Vec3(factor * a.x, factor * a.y, factor * a.z)
 
 
 @inlined
@@ -55,20 +28,45 @@ def unit(a: Vec3) -> Vec3:
 
 
 @inlined
+def renormalised(nearly_unit: Vec3) -> Vec3:
+    """One step of Newton's method, which keeps rounding from building up over many events."""
+    return scaled(1.5 - 0.5 * dot(nearly_unit, nearly_unit), nearly_unit)
+
+
+@inlined
 def either(is_first: bool, a: Vec3, b: Vec3) -> Vec3:
-    return a[0] if is_first else b[0], a[1] if is_first else b[1], a[2] if is_first else b[2]
+    return a if is_first else b
 
 
 @inlined
 def along(start: Vec3, distance: float, direction: Vec3) -> Vec3:
-    return (
-        start[0] + distance * direction[0],
-        start[1] + distance * direction[1],
-        start[2] + distance * direction[2],
-    )
+    return Vec3(start.x + distance * direction.x, start.y + distance * direction.y, start.z + distance * direction.z)
 
 
 @inlined
 def out_of(axes: Frame, local: Vec3) -> Vec3:
     """A vector given in a frame, in the axes that the frame is given in."""
-    return along(along(scaled(local[2], axes[2]), local[1], axes[1]), local[0], axes[0])
+    return along(along(scaled(local.z, axes.z), local.y, axes.y), local.x, axes.x)
+
+
+@inlined
+def reflect(direction: Vec3, normal: Vec3, cosine: float) -> Vec3:
+    """The normal points the ray's way."""
+    return along(direction, -2.0 * cosine, normal)
+
+
+@inlined
+def about(axis: Vec3, cosine: float, turns: float) -> Vec3:
+    """The direction at that cosine to a unit axis, so many turns round it (Duff et al. 2017)."""
+    sine, (across, up) = math.sqrt(fmax(1.0 - cosine * cosine, 0.0)), circle(turns)
+    sign = 1.0 if axis.z >= 0.0 else -1.0
+    a = -1.0 / (sign + axis.z)
+    b = axis.x * axis.y * a
+    first = Vec3(1.0 + sign * axis.x * axis.x * a, sign * b, -sign * axis.x)
+    second = Vec3(b, sign + axis.y * axis.y * a, -axis.y)
+    return along(along(scaled(cosine, axis), sine * across, first), sine * up, second)
+
+
+@inlined
+def evaluate(parabola: Parabola, t: float) -> float:
+    return parabola.constant + t * (parabola.linear + t * parabola.square)

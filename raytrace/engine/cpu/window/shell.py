@@ -1,72 +1,79 @@
 """A solid window's glass. The back's equation is the front's plus a gap, which keeps thin glass exact in float32."""
 
 import math
+from typing import NamedTuple
 
-from raytrace.engine.cpu.support.compiler import Record, inlined, stage, u64
-from raytrace.engine.cpu.support.elementary import greater, lesser
-from raytrace.engine.cpu.support.vector import Vec3, along, dot, load, store, vec3
-from raytrace.engine.cpu.window.dome import Dome, bend, dome_in, excess, far_root, gradient
-from raytrace.engine.plan.structs import PACKET_RAYS, Place
+from raytrace.engine.cpu.support.compiler import i32, inlined
+from raytrace.engine.cpu.support.elementary import fmax, fmin
+from raytrace.engine.cpu.support.vector import along, dot
+from raytrace.engine.cpu.window.dome import bend, excess, far_root, gradient
+from raytrace.engine.plan.constants import Place
+from raytrace.engine.plan.structs import Dome, Parabola, Shell, Vec3
+
+
+class Leg(NamedTuple):
+    """A ray's way to its next surface."""
+
+    length: float
+    end: int
+    front: Parabola
+    """The front's equation along it."""
 
 
 @inlined
-def gap_gradient(gap: Vec3, point: Vec3) -> Vec3:
-    return gap[0] * point[0], gap[0] * point[1], gap[1] * point[2]
+def gap_gradient(shell: Shell, point: Vec3) -> Vec3:
+    return Vec3(shell.gap.radial * point.x, shell.gap.radial * point.y, shell.gap.axial * point.z)
 
 
 @inlined
-def gap_at(gap: Vec3, point: Vec3) -> float:
-    return dot(point, gap_gradient(gap, point)) + gap[2]
+def gap_at(shell: Shell, point: Vec3) -> float:
+    return dot(point, gap_gradient(shell, point)) + shell.gap.constant
 
 
 @inlined
-def _distance_within_rim(p: Vec3, d: Vec3, distance: float, radius: float, rim_cos: float, rim_sin: float) -> float:
+def is_in_glass(place: int) -> bool:
+    return (place == Place.GLASS_FRONT.value) | (place == Place.GLASS_BACK.value)
+
+
+@inlined
+def _distance_within_rim(p: Vec3, d: Vec3, distance: float, dome: Dome, shell: Shell) -> float:
     """How far a ray in the glass goes before it leaves the cone that cuts the rim: `distance`, if it does not."""
-    (x, y, z), squared, rim = along(p, distance, d), rim_cos * rim_cos, radius * rim_cos
-    reach, rise = rim + rim_sin * p[2], rim_sin * d[2]
-    a = squared * (d[0] * d[0] + d[1] * d[1]) - rise * rise
-    b = squared * (p[0] * d[0] + p[1] * d[1]) - reach * rise
-    cut = lesser(far_root(a, b, squared * (p[0] * p[0] + p[1] * p[1]) - reach * reach), 0.9999 * distance)
-    return distance if rim_cos * math.sqrt(x * x + y * y) <= rim + rim_sin * z else cut
+    end, squared, rim = along(p, distance, d), shell.rim_cos * shell.rim_cos, dome.radius * shell.rim_cos
+    reach, rise = rim + shell.rim_sin * p.z, shell.rim_sin * d.z
+    a = squared * (d.x * d.x + d.y * d.y) - rise * rise
+    b = squared * (p.x * d.x + p.y * d.y) - reach * rise
+    cut = fmin(far_root(a, b, squared * (p.x * p.x + p.y * p.y) - reach * reach), 0.9999 * distance)
+    return distance if shell.rim_cos * math.sqrt(end.x * end.x + end.y * end.y) <= rim + shell.rim_sin * end.z else cut
 
 
 @inlined
-def next_leg(p: Vec3, d: Vec3, start: int, dome: Dome, gap: Vec3, rim: tuple[float, float]) -> tuple[float, int, Vec3]:
-    """A ray's way to its next surface: its length, its end, and the front's equation a s^2 + 2 b s + c along it."""
-    in_air, from_back = start == Place.AIR.value, start == Place.BACK.value
-    a, b, gap_here = bend(dome, d), dot(d, gradient(dome, p)), gap_at(gap, p)
-    c = -gap_here if from_back else 0.0
-    discriminant, within_dome = b * b - a * c, excess(dome, p)
+def next_leg(p: Vec3, d: Vec3, start: int, dome: Dome, shell: Shell) -> Leg:
+    in_glass, from_back, is_behind = (
+        is_in_glass(start),
+        start == Place.GLASS_BACK.value,
+        start == Place.BEHIND_WINDOW.value,
+    )
+    a, b, gap = bend(dome, d), dot(d, gradient(dome, p)), gap_at(shell, p)
+    c = -gap if from_back else 0.0
+    discriminant = b * b - a * c
     to_front = from_back & (b < 0.0) & (discriminant > 0.0)
-    near = c / (math.sqrt(greater(discriminant, 0.0)) - b)
-    back_a, back_b = a + dot(d, gap_gradient(gap, d)), b + dot(d, gap_gradient(gap, p))
-    far = far_root(a if in_air else back_a, b if in_air else back_b, within_dome if in_air else gap_here + c)
-    length = near if to_front else far
-    within = _distance_within_rim(p, d, length, dome[3], rim[0], rim[1])
-    is_sealed = (not in_air) & (within < length)
-    surface = Place.FRONT.value if in_air | to_front else Place.BACK.value
-    return within if is_sealed else length, Place.SEAL.value if is_sealed else surface, (a, b, c)
-
-
-@stage
-def next_legs(waiting: Record, base: int, packet: Record, hits: Record, window: Record) -> None:
-    """Bring each ray to its next surface."""
-    dome, gap, rim = dome_in(window), vec3(window.shell.gap), (window.shell.rim_cos, window.shell.rim_sin)
-    for ray in range(PACKET_RAYS):
-        at = u64(base + ray)
-        p, d = load(waiting.point, at), load(waiting.direction, at)
-        length, hits.end[ray], front = next_leg(p, d, waiting.place[at], dome, gap, rim)
-        hits.front.a[ray], hits.front.b[ray], hits.front.c[ray] = front
-        hits.length[ray] = length
-        store(packet.point, ray, along(p, length, d))
+    near = c / (math.sqrt(fmax(discriminant, 0.0)) - b)
+    back_a, back_b = a + dot(d, gap_gradient(shell, d)), b + dot(d, gap_gradient(shell, p))
+    far = far_root(back_a if in_glass else a, back_b if in_glass else b, gap + c if in_glass else excess(dome, p))
+    length = near if to_front else 0.0 if is_behind else far
+    within = _distance_within_rim(p, d, length, dome, shell)
+    is_sealed = in_glass & (within < length)
+    face = i32(Place.GLASS_BACK.value) if is_behind | (in_glass & (not to_front)) else i32(Place.GLASS_FRONT.value)
+    return Leg(within if is_sealed else length, i32(Place.SEAL.value) if is_sealed else face, Parabola(c, 2.0 * b, a))
 
 
 @inlined
-def locate(point: Vec3, through: float, dome: Dome, gap: Vec3, swell: Vec3) -> tuple[Vec3, float]:
+def locate(point: Vec3, through: float, dome: Dome, shell: Shell) -> tuple[Vec3, float]:
     """For a point `through` of the gap from front to back: its place on the front, and its depth at the apex."""
-    grown, axial = 1.0 + through * swell[2], 1.0 + through * swell[1]
-    narrowing, heightening = math.sqrt((1.0 + through * swell[0]) / grown), math.sqrt(grown / axial)
+    swell = shell.swell
+    grown, axial = 1.0 + through * swell.constant, 1.0 + through * swell.axial
+    narrowing, heightening = math.sqrt((1.0 + through * swell.radial) / grown), math.sqrt(grown / axial)
     rate = through / (1.0 + heightening)
-    lift = -rate * gap[2] * dome[2]
-    on_front = narrowing * point[0], narrowing * point[1], (point[2] - lift) / heightening
-    return on_front, lift + rate * dome[4] * (swell[2] - swell[1]) / axial
+    lift = -rate * shell.gap.constant * dome.linear
+    on_front = Vec3(narrowing * point.x, narrowing * point.y, (point.z - lift) / heightening)
+    return on_front, lift + rate * dome.depth * (swell.constant - swell.axial) / axial

@@ -1,118 +1,73 @@
-"""The thin window: one surface that absorbs, transmits and reflects as a slab would, hit after hit."""
+"""The thin window: one surface that absorbs, transmits and reflects as a slab would."""
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.support.compiler import Record, Records, i32, inlined, stage, u64
-from raytrace.engine.cpu.support.elementary import greater, lesser, real, whole
-from raytrace.engine.cpu.support.lanes import add_pair, copy_16_bytes
-from raytrace.engine.cpu.support.tally import enter_hits, quanta
-from raytrace.engine.cpu.support.vector import along, dot, load, store, unit
-from raytrace.engine.cpu.window.dome import (
-    bend,
-    bins_in,
-    dome_in,
-    excess,
-    far_root,
-    gradient,
-    incidence_bin,
-    returns,
-    roulette,
-    surface_bin,
-)
-from raytrace.engine.plan.structs import MOST_HITS, PACKET_RAYS
+from raytrace.engine.cpu.support.columns import held, load, store
+from raytrace.engine.cpu.support.compiler import inlined, stage
+from raytrace.engine.cpu.support.elementary import clamp, fmax
+from raytrace.engine.cpu.support.memory import Hits, Rays
+from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, shares_found
+from raytrace.engine.cpu.support.stacks import rounded
+from raytrace.engine.cpu.support.tally import quanta
+from raytrace.engine.cpu.support.vector import along, dot, either, reflect, scaled, unit
+from raytrace.engine.cpu.window.dome import bend, excess, far_root, gradient, incidence_bin, place_before, surface_bin
+from raytrace.engine.cpu.window.outcome import Part, follow, score_hits, turn
+from raytrace.engine.plan.constants import GRAZING_COSINE, Finish, Place
+from raytrace.engine.plan.records import Rows
+from raytrace.engine.plan.structs import Light, Shares, Window
 
 
 @inlined
-def hit_thin_window(
-    scratch: Records, base: int, window: Record, slots: Records, shares: Records, tally: Integers
+def meet_thin_window(
+    rays: Rays, count: int, hits: Hits, window: Window, light: Light, shares: Rows[Shares], tally: Integers
 ) -> None:
-    """Take the rays that wait from `base` on through one hit, and leave them in the packet."""
-    packet, waiting, hits = scratch
-    _reach_surface(waiting, base, packet, window)
-    _reflect(waiting, base, packet, hits, window)
-    _find_bins(packet, hits, window)
-    _look_up_shares(waiting, base, hits, slots, shares, window.angle_steps + 2)
-    _divide(waiting, base, packet, hits)
-    _deposit(hits, window, tally)
+    _reach_dome(rays, count, hits, window)
+    _face_dome(rays, count, hits, window, light)
+    look_up(hits.shares, shares, hits.row, count)
+    _divide(rays, count, hits, window.behind)
+    score_hits(rays, count, hits, light, tally)
 
 
 @stage
-def keep_directions(waiting: Record, base: int, hits: Record) -> None:
-    """For the journal. Light passes a thin window unturned."""
-    for ray in range(PACKET_RAYS):
-        store(hits.leaving, ray, load(waiting.direction, u64(base + ray)))
-
-
-@stage
-def _reach_surface(waiting: Record, base: int, packet: Record, window: Record) -> None:
-    """Bring each ray to the surface from within the dome."""
-    dome = dome_in(window)
-    for ray in range(PACKET_RAYS):
-        start, direction = load(waiting.point, u64(base + ray)), load(waiting.direction, u64(base + ray))
+def _reach_dome(rays: Rays, count: int, hits: Hits, record: Window) -> None:
+    """A ray from the cavity is there already."""
+    window = held(record)
+    dome = window.dome
+    for ray in range(rounded(count)):
+        start, direction = load(rays.point, ray), load(rays.direction, ray)
+        hits.from_behind[ray] = from_behind = rays.place[ray] == Place.BEHIND_WINDOW.value
         distance = far_root(bend(dome, direction), dot(direction, gradient(dome, start)), excess(dome, start))
-        store(packet.point, ray, along(start, distance, direction))
+        store(rays.point, ray, along(start, 0.0 if from_behind else distance, direction))
+    for ray in range(rounded(count)):
+        hits.bin[ray] = hits.exit_bin[ray] = surface_bin(window, load(rays.point, ray))
 
 
 @stage
-def _reflect(waiting: Record, base: int, packet: Record, hits: Record, window: Record) -> None:
-    """Turn each ray, and see whether it will hit again."""
-    dome, angle_steps = dome_in(window), real(window.angle_steps)
-    for ray in range(PACKET_RAYS):
-        point, direction = load(packet.point, ray), load(waiting.direction, u64(base + ray))
-        normal = unit(gradient(dome, point))
-        cosine = lesser(greater(dot(direction, normal), 0.0), 1.0)
-        direction = along(direction, -2.0 * cosine, normal)
-        store(packet.direction, ray, direction)
-        hits.beyond[ray], hits.returns[ray] = cosine, returns(dome, point, direction)
-    for ray in range(PACKET_RAYS):
-        cosine = hits.beyond[ray]
-        steps = (1.0 - cosine) * angle_steps
-        hits.degrees[ray] = incidence_bin(cosine)
-        hits.step[ray], hits.beyond[ray] = whole(steps), steps - real(whole(steps))
+def _face_dome(rays: Rays, count: int, hits: Hits, window_record: Window, light_record: Light) -> None:
+    """Reflect each ray, and keep the direction in which it would pass."""
+    window, light = held(window_record), held(light_record)
+    for ray in range(rounded(count)):
+        point, direction, from_behind = load(rays.point, ray), load(rays.direction, ray), hits.from_behind[ray] != 0
+        normal = scaled(-1.0 if from_behind else 1.0, unit(gradient(window.dome, point)))
+        hits.cosine[ray] = cosine = clamp(dot(direction, normal), GRAZING_COSINE, 1.0)
+        reflected = reflect(direction, normal, cosine)
+        store(rays.direction, ray, reflected)
+        store(hits.onward, ray, direction)
+        hits.beyond[ray] = place_before(window, point, either(from_behind, direction, reflected))
+    for ray in range(rounded(count)):
+        hits.degrees[ray] = incidence_bin(hits.cosine[ray])
+        ask_for_shares(
+            hits, ray, light, Finish.WINDOW_FRONT.value + hits.from_behind[ray], rays.band[ray], hits.cosine[ray]
+        )
 
 
 @stage
-def _find_bins(packet: Record, hits: Record, window: Record) -> None:
-    bins = bins_in(window)
-    for ray in range(PACKET_RAYS):
-        hits.bin[ray] = surface_bin(bins, load(packet.point, ray))
-
-
-@stage
-def _look_up_shares(waiting: Record, base: int, hits: Record, slots: Records, shares: Records, nodes: int) -> None:
-    for ray in range(PACKET_RAYS):
-        slot = slots[waiting.slot[u64(base + ray)]]
-        band = slot.band
-        hits.band[ray], hits.weight[ray] = band, slot.weight
-        copy_16_bytes(hits.nodes, 4 * ray, shares, band * nodes + hits.step[ray])
-
-
-@stage
-def _divide(waiting: Record, base: int, packet: Record, hits: Record) -> None:
-    """Divide each ray's power by its expected shares, and settle the fate of the reflected part."""
-    nodes = hits.nodes
-    for ray in range(PACKET_RAYS):
-        place, low, high, beyond = u64(base + ray), 4 * ray, 4 * ray + 2, hits.beyond[ray]
-        reflectance = nodes[low] + beyond * (nodes[high] - nodes[low])
-        absorptance = nodes[low + 1] + beyond * (nodes[high + 1] - nodes[low + 1])
-        crossed, share, so_far = waiting.power[place], waiting.share[place], waiting.hits[place]
-        power = crossed * hits.weight[ray] * share
-        hits.transmitted[ray] = transmitted = power * greater(1.0 - reflectance - absorptance, 0.0)
-        hits.incident[ray] = quanta(crossed if so_far == 0 else 0.0)
-        hits.deposits[2 * ray], hits.deposits[2 * ray + 1] = quanta(power * absorptance), quanta(transmitted)
-        comes_back, spent = hits.returns[ray] != 0, so_far == MOST_HITS - 1
-        hits.escaped[ray] = quanta(0.0 if comes_back else power * reflectance)
-        hits.truncated[ray] = quanta(power * reflectance if comes_back & spent else 0.0)
-        survives, packet.share[ray], packet.luck[ray] = roulette(share * reflectance, waiting.luck[place])
-        packet.power[ray] = crossed if comes_back & (not spent) & survives else 0.0
-        packet.slot[ray], packet.hits[ray] = waiting.slot[place], i32(so_far + 1)
-
-
-@stage
-def _deposit(hits: Record, window: Record, tally: Integers) -> None:
-    flux, spectrum = tally[window.grid.start :], tally[window.spectrum_start :]
-    incidence = tally[window.incidence_start :]
-    for ray in range(PACKET_RAYS):
-        add_pair(flux, 2 * hits.bin[ray], hits.deposits, 2 * ray)
-        add_pair(spectrum, 2 * hits.band[ray], hits.deposits, 2 * ray)
-        incidence[hits.degrees[ray]] += hits.incident[ray]
-    enter_hits(hits, tally)
+def _divide(rays: Rays, count: int, hits: Hits, behind: int) -> None:
+    for ray in range(rounded(count)):
+        (reflected, absorbed), share, from_behind = shares_found(hits, ray), rays.share[ray], hits.from_behind[ray] != 0
+        passed = fmax(1.0 - reflected - absorbed, 0.0)
+        hits.absorbed[ray] = quanta(rays.power[ray] * share * absorbed)
+        outward = Part(passed if from_behind else reflected, hits.beyond[ray])
+        inward = Part(reflected if from_behind else passed, behind)
+        passes = follow(rays, hits, ray, share, outward, inward, True) != from_behind
+        hits.passes[ray] = 1.0 if passes else 0.0
+    turn(rays, count, hits)
