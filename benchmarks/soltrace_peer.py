@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from raytrace.io.soltrace.exporting import stinput
 from raytrace.results.result import Estimate
-from raytrace.results.stinput import stinput
 from raytrace.scene.loading import Scene, sunlight_of
 
 

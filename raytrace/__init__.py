@@ -13,9 +13,9 @@ if TYPE_CHECKING:
     from raytrace import absorbers
     from raytrace.engine.driver import trace
     from raytrace.engine.recording import save_rays
+    from raytrace.io.hdf5.results import load_annual, load_result, load_sweep, save_result
+    from raytrace.io.loads import save_loads
     from raytrace.results.annual import AnnualResult
-    from raytrace.results.hdf5 import load_annual, load_result, load_sweep, save_result
-    from raytrace.results.loads import save_loads
     from raytrace.results.result import Result
     from raytrace.results.sweep import SweepResult
     from raytrace.scene.loading import Scene, load_scene
@@ -59,16 +59,16 @@ _HOMES = {
     "Scene": "scene.loading",
     "SweepResult": "results.sweep",
     "annual": "studies.annual",
-    "load_annual": "results.hdf5",
+    "load_annual": "io.hdf5.results",
     "load_coating": "studies.coatings",
     "load_material": "studies.slabs",
-    "load_result": "results.hdf5",
+    "load_result": "io.hdf5.results",
     "load_scene": "scene.loading",
-    "load_sweep": "results.hdf5",
+    "load_sweep": "io.hdf5.results",
     "merge": "studies.merging",
-    "save_loads": "results.loads",
+    "save_loads": "io.loads",
     "save_rays": "engine.recording",
-    "save_result": "results.hdf5",
+    "save_result": "io.hdf5.results",
     "sweep": "studies.sweep",
     "trace": "engine.driver",
 }

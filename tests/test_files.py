@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import raytrace
-from raytrace.results.hdf5 import load_any
+from raytrace.io.hdf5.results import load_any
 from tests.helpers import all_numbers, assert_agrees, field_scene, on_cpu, write_layout
 
 STORED = Path(__file__).parent / "data"

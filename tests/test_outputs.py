@@ -16,8 +16,8 @@ import numpy as np
 import pytest
 
 import raytrace
-from raytrace.files import write_text
-from raytrace.results.streams import ForgivingStream
+from raytrace.io.hdf5.streams import ForgivingStream
+from raytrace.io.writing.files import write_text
 from tests.helpers import assert_same_bits, beam_scene, on_cpu
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's locks, attributes or names")
@@ -138,7 +138,7 @@ def viewed(monkeypatch):
         usual(source, destination)
 
     monkeypatch.setattr(os, "replace", windows_replace)
-    monkeypatch.setattr("raytrace.files._PAUSES_S", ())
+    monkeypatch.setattr("raytrace.io.writing.files._PAUSES_S", ())
     return held
 
 

@@ -14,7 +14,7 @@ from hypothesis import HealthCheck, given, seed, settings
 from hypothesis import strategies as st
 
 import raytrace
-from raytrace.heliostats.soltrace import import_stinput
+from raytrace.io.soltrace.importing import import_stinput
 from raytrace.readers import spectra
 from raytrace.readers.tables import Source
 from raytrace.readers.weather import read_weather

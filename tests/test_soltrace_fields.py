@@ -7,9 +7,9 @@ import pytest
 
 import raytrace
 from raytrace.errors import InputError
-from raytrace.heliostats.soltrace import import_stinput
-from raytrace.readers.stinput import read_stinput
-from raytrace.results.stinput import left_out, stinput
+from raytrace.io.soltrace.exporting import left_out, stinput
+from raytrace.io.soltrace.importing import import_stinput
+from raytrace.io.soltrace.reading import read_stinput
 from tests.helpers import on_cpu
 
 # The sun is overhead, and the mirror sends it due south from 45 degrees of incidence, which is 785 mrad.

@@ -77,7 +77,7 @@ def annual(
         return
     save_maps(result, plot)
     if csv:
-        from raytrace.results.spreadsheets import save_hourly
+        from raytrace.io.spreadsheets import save_hourly
 
         save_hourly(result.hourly, csv)
     if not as_json:

@@ -81,7 +81,7 @@ def optimize(
     """Find the thicknesses that give a stack the most net heat."""
     import tomli_w
 
-    from raytrace.files import write_text
+    from raytrace.io.writing.files import write_text
 
     if output and output.suffix.lower() != ".toml":
         raise InputError(f"{output} is no name for a stack. End it in .toml.")

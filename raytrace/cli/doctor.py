@@ -27,7 +27,7 @@ def doctor(
     from raytrace.engine.execution.compiling import announcing_compilation
     from raytrace.engine.selfcheck import check_cpu, check_gpu
     from raytrace.engine.timing import time_devices
-    from raytrace.files import write_text
+    from raytrace.io.writing.files import write_text
 
     check_apart([], report)
     lines: list[str] = []

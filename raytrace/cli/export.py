@@ -89,9 +89,9 @@ def _export_loads(name: str, to: str, part: str | None, output: Path) -> None:
 
 
 def _export_field(scene: "raytrace.Scene", output: Path) -> None:
-    from raytrace.files import write_text
-    from raytrace.provenance import provenance_of
-    from raytrace.results.stinput import left_out, stinput
+    from raytrace.io.soltrace.exporting import left_out, stinput
+    from raytrace.io.writing.files import write_text
+    from raytrace.io.writing.provenance import provenance_of
     from raytrace.scene.loading import origin
 
     if output.exists() and is_source_of(origin(scene), output) and provenance_of(output).kind is None:

@@ -46,7 +46,7 @@ def field(
     if unknown := np.count_nonzero(np.isnan(stderr)):
         print(f"{unknown:,} heliostats had too few rays, or no light, to estimate it. Trace more rays.")
     if csv:
-        from raytrace.results.spreadsheets import save_heliostats
+        from raytrace.io.spreadsheets import save_heliostats
 
         save_heliostats(heliostats, csv)
     if plot:

@@ -26,11 +26,11 @@ def importing(
     """Turn a SolTrace tower into a scene, and list what could not be carried over."""
     import tomli_w
 
-    from raytrace.files import replacing
-    from raytrace.heliostats.soltrace import import_stinput
     from raytrace.heliostats.vetting import vet
+    from raytrace.io.soltrace.importing import import_stinput
+    from raytrace.io.spreadsheets import save_columns
+    from raytrace.io.writing.files import replacing
     from raytrace.readers.text import read_bytes
-    from raytrace.results.spreadsheets import save_columns
 
     output = output or Path(f"{file.stem}.toml")
     check_apart([file], output, writes_toml=True)

@@ -66,7 +66,7 @@ def material(
         else _table(glass, rows)
     )
     if csv:
-        from raytrace.results.spreadsheets import save_columns
+        from raytrace.io.spreadsheets import save_columns
 
         save_columns(columns, csv, "table of a material")
     if plot:

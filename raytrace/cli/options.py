@@ -53,7 +53,7 @@ def scene_from(name: str, assignments: list[str] | None, rays: str | None = None
         given.append((f"run.{key}", value))
     overrides = folded(given)
     if Path(name).suffix in (".h5", ".hdf5"):
-        from raytrace.results.hdf5 import stored_scene
+        from raytrace.io.hdf5.results import stored_scene
 
         return stored_scene(name).replace(overrides)
     return raytrace.load_scene(name, overrides)

@@ -25,8 +25,8 @@ def check_outputs(scene: "Scene", inputs: Iterable[str | Path | None], *outputs:
 def check_apart(inputs: Iterable[object], *outputs: Path | None, writes_toml: bool = False) -> None:
     if not (named := [output for output in outputs if output]):
         return
-    from raytrace.files import require_apart, require_writable
-    from raytrace.results.inputs import with_those_named
+    from raytrace.io.writing.files import require_apart, require_writable
+    from raytrace.io.writing.inputs import with_those_named
 
     for output in named:
         require_writable(output)

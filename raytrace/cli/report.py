@@ -17,10 +17,10 @@ def report(
     ] = None,
 ) -> None:
     """Write one HTML page with a result's tables, plots and inputs."""
-    from raytrace.files import write_text
+    from raytrace.io.hdf5.results import load_any
+    from raytrace.io.writing.files import write_text
     from raytrace.report.page import page
     from raytrace.results.annual import AnnualResult
-    from raytrace.results.hdf5 import load_any
 
     result, output = load_any(file), output or file.with_suffix(".html")
     if isinstance(result, AnnualResult) and not result.complete:

@@ -64,7 +64,7 @@ def answer(
 ) -> None:
     """In JSON, a single row's figures stand at the top too."""
     if csv:
-        from raytrace.results.spreadsheets import save_columns
+        from raytrace.io.spreadsheets import save_columns
 
         save_columns({key: column(rows, key) for key in rows[0]}, csv, "table of coatings")
     if plot:

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from raytrace.io.hdf5.results import AnyResult
     from raytrace.results.annual import AnnualResult
-    from raytrace.results.hdf5 import AnyResult
     from raytrace.results.result import Result
 
 
@@ -34,7 +34,7 @@ def save_maps(result: "Result | AnnualResult", plot: Path | None) -> None:
 
 def where_saved(output: Path) -> Path:
     """An output has a spare name if another program held it."""
-    from raytrace.files import newest
+    from raytrace.io.writing.files import newest
 
     return newest(output)
 

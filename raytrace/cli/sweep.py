@@ -58,9 +58,9 @@ def sweep(
     as_json: options.AsJson = False,
 ) -> None:
     """Trace a scene for every combination of some keys' values, with common random numbers."""
+    from raytrace.io.spreadsheets import save_sweep
     from raytrace.report.pictures import save_picture
     from raytrace.report.sweeps import draw_sweep
-    from raytrace.results.spreadsheets import save_sweep
     from raytrace.scene.loading import files_named_in, origin
 
     fixed = [each.partition("=")[0].strip() for each in assignments or ()]

@@ -18,10 +18,10 @@ from raytrace.engine.plan.plan import Plan
 from raytrace.engine.tallies.sums import Sums
 from raytrace.engine.tallies.target import Target
 from raytrace.heliostats.notes import notes_on
+from raytrace.io.hdf5.results import load_result
+from raytrace.io.writing.inputs import inputs_of
 from raytrace.results.balance import notes_on_truncation
 from raytrace.results.continuity import SAVED_RAYS, joined_names, require_resumable
-from raytrace.results.hdf5 import load_result
-from raytrace.results.inputs import inputs_of
 from raytrace.results.result import Result, notes_on_stop
 from raytrace.scene.loading import Scene
 from raytrace.scene.settings import FEWEST_RAYS

@@ -14,10 +14,10 @@ from raytrace.engine.execution.options import Progress
 from raytrace.engine.plan.constants import Recording
 from raytrace.engine.plan.plan import make_plan
 from raytrace.errors import InputError
-from raytrace.files import require_apart, require_writable
 from raytrace.heliostats.notes import notes_on
-from raytrace.results.inputs import inputs_of
-from raytrace.results.rays import RayBatch, write_rays
+from raytrace.io.hdf5.rays import RayBatch, write_rays
+from raytrace.io.writing.files import require_apart, require_writable
+from raytrace.io.writing.inputs import inputs_of
 from raytrace.scene.loading import Scene, without_heat
 from raytrace.scene.settings import glows
 

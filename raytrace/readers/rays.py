@@ -11,7 +11,7 @@ import numpy as np
 
 from raytrace.arrays import Array, Integers, Table
 from raytrace.errors import InputError
-from raytrace.provenance import digest_of_datasets, is_held, why_held
+from raytrace.io.writing.provenance import digest_of_datasets, is_held, why_held
 
 FORMAT, FORMAT_VERSION = "raytrace rays", 1
 

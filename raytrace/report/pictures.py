@@ -9,7 +9,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from raytrace.files import replacing
+from raytrace.io.writing.files import replacing
 from raytrace.legible import legible
 
 

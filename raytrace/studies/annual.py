@@ -17,11 +17,11 @@ from raytrace.engine.execution.pool import Tick
 from raytrace.errors import InputError
 from raytrace.heliostats.layout import heliostats_of
 from raytrace.heliostats.notes import notes_on
+from raytrace.io.hdf5.results import load_annual
+from raytrace.io.writing.inputs import inputs_of
 from raytrace.readers.weather import read_weather
 from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
 from raytrace.results.continuity import AFRESH, is_same, joined_names, require_resumable
-from raytrace.results.hdf5 import load_annual
-from raytrace.results.inputs import inputs_of
 from raytrace.results.result import Estimate, Estimates, delivered, notes_on_stop
 from raytrace.scene.loading import Scene, without_heat
 from raytrace.scene.settings import FEWEST_RAYS, temperature_keys

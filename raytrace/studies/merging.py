@@ -9,8 +9,8 @@ import numpy as np
 
 from raytrace.arrays import Integers
 from raytrace.errors import InputError
+from raytrace.io.hdf5.results import load_result
 from raytrace.results.continuity import differences, joined_names
-from raytrace.results.hdf5 import load_result
 from raytrace.results.result import Breakdown, Estimate, Estimates, Readings, Result, Slices
 from raytrace.scene.settings import MOST_RAYS
 from raytrace.thermal.window import with_window_heat

@@ -18,9 +18,9 @@ from raytrace.engine.execution.pool import Tick, no_tick, spare_bytes
 from raytrace.engine.plan.plan import make_plan
 from raytrace.errors import InputError
 from raytrace.heliostats.vetting import vet
+from raytrace.io.hdf5.results import load_sweep
+from raytrace.io.writing.inputs import inputs_of
 from raytrace.results.continuity import AFRESH, require_resumable
-from raytrace.results.hdf5 import load_sweep
-from raytrace.results.inputs import inputs_of
 from raytrace.results.result import Result
 from raytrace.results.sweep import SweepResult, label_of, points_of
 from raytrace.scene.loading import Scene

@@ -14,10 +14,10 @@ from typing import Any, Protocol, Self, TypeVar
 from raytrace.engine.cuda.faults import DeviceError
 from raytrace.engine.execution.pool import Tick
 from raytrace.errors import InputError, UnsavedError
-from raytrace.files import Output, newest, require_apart, sole_writer
+from raytrace.io.hdf5.results import AnyResult, Saver
+from raytrace.io.writing.files import Output, newest, require_apart, sole_writer
+from raytrace.io.writing.provenance import provenance_of, why_held
 from raytrace.legible import legible
-from raytrace.provenance import provenance_of, why_held
-from raytrace.results.hdf5 import AnyResult, Saver
 
 log = logging.getLogger(__name__)
 

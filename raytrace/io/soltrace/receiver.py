@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from raytrace.arrays import Array
-from raytrace.heliostats.soltrace_mirrors import Mirror
-from raytrace.heliostats.soltrace_parts import angles, checked, not_a_tower, rounded
-from raytrace.readers.stinput import Element, Optic, Stage
+from raytrace.io.soltrace.mirrors import Mirror
+from raytrace.io.soltrace.parts import angles, checked, not_a_tower, rounded
+from raytrace.io.soltrace.reading import Element, Optic, Stage
 from raytrace.scene.layers import Keys
 from raytrace.scene.sky import direction
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array, Table
-from raytrace.heliostats.soltrace_parts import checked, not_a_tower, spread_mrad
 from raytrace.heliostats.tracking import level_frames
-from raytrace.readers.stinput import Element, Optic, Stage
+from raytrace.io.soltrace.parts import checked, not_a_tower, spread_mrad
+from raytrace.io.soltrace.reading import Element, Optic, Stage
 from raytrace.scene.layers import Keys
 
 _FLAT_M = 1e9

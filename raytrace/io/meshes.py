@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array, Integers
-from raytrace.files import replacing
 from raytrace.geometry.shell import radial_moments
-from raytrace.results.spreadsheets import save_columns
+from raytrace.io.spreadsheets import save_columns
+from raytrace.io.writing.files import replacing
 
 _FEWEST_RINGS, _FEWEST_SECTORS = 30, 120
 """Bins are cut into flat pieces, so that the mesh is at least this fine."""

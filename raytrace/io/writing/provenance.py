@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from raytrace.seal import SEAL_ATTRIBUTES, is_seal_intact
+from raytrace.io.writing.seal import SEAL_ATTRIBUTES, is_seal_intact
 
 COSTLY_SECONDS = 60
 _ATTRIBUTE = "user.raytrace"

@@ -9,13 +9,13 @@ import h5py
 import numpy as np
 
 from raytrace.arrays import Array
-from raytrace.files import replacing
+from raytrace.io.hdf5.datasets import put
+from raytrace.io.hdf5.streams import ForgivingStream
+from raytrace.io.writing.files import replacing
+from raytrace.io.writing.inputs import inputs_of
+from raytrace.io.writing.seal import SEAL_ATTRIBUTES, seal
 from raytrace.readers.rays import FORMAT, FORMAT_VERSION
-from raytrace.results.datasets import put
-from raytrace.results.inputs import inputs_of
-from raytrace.results.streams import ForgivingStream
 from raytrace.scene.loading import Scene, tables_of
-from raytrace.seal import SEAL_ATTRIBUTES, seal
 
 _UNITS = {"position": "m", "direction": "1", "power": "W", "wavelength": "um"}
 _CSV_HEADER = "x_m,y_m,z_m,direction_x,direction_y,direction_z,power_w,wavelength_um"

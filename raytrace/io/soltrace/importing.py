@@ -9,10 +9,10 @@ import numpy as np
 
 from raytrace.arrays import Array, Table
 from raytrace.errors import InputError
-from raytrace.heliostats.soltrace_mirrors import error_keys, layout, mirror_notes, mirrors_of
-from raytrace.heliostats.soltrace_parts import angles, not_a_tower, spread_mrad
-from raytrace.heliostats.soltrace_receiver import receiver_of
-from raytrace.readers.stinput import KNOWN_VERSION, SolTraceInput, Stage, Sun, Switches, read_stinput
+from raytrace.io.soltrace.mirrors import error_keys, layout, mirror_notes, mirrors_of
+from raytrace.io.soltrace.parts import angles, not_a_tower, spread_mrad
+from raytrace.io.soltrace.reading import KNOWN_VERSION, SolTraceInput, Stage, Sun, Switches, read_stinput
+from raytrace.io.soltrace.receiver import receiver_of
 from raytrace.scene.layers import Keys
 
 _Y_UP = np.array([[-1.0, 0, 0], [0, 0, 1], [0, 1, 0]])

@@ -7,9 +7,9 @@ import numpy as np
 
 from raytrace.arrays import Array
 from raytrace.errors import InputError, suggest
-from raytrace.files import require_apart
-from raytrace.results.inputs import inputs_of
-from raytrace.results.meshes import Cells, save_mesh, save_points
+from raytrace.io.meshes import Cells, save_mesh, save_points
+from raytrace.io.writing.files import require_apart
+from raytrace.io.writing.inputs import inputs_of
 from raytrace.results.result import Result
 from raytrace.scene.shapes import cavity_of, shell_of
 

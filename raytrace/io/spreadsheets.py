@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from raytrace.files import replacing
+from raytrace.io.writing.files import replacing
 from raytrace.legible import legible
 from raytrace.results.annual import Hourly
 from raytrace.results.result import Breakdown, Estimates

@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.arrays import Array, unit
 from raytrace.errors import InputError
-from raytrace.readers.stinput import Optic
+from raytrace.io.soltrace.reading import Optic
 
 
 def not_a_tower(path: Path, cause: str) -> InputError:

@@ -8,7 +8,7 @@ from raytrace.arrays import Array, Table
 from raytrace.errors import InputError
 from raytrace.heliostats.facets import place_facets
 from raytrace.heliostats.layout import heliostats_of
-from raytrace.readers.stinput import REFLECTS, unrolled_axes
+from raytrace.io.soltrace.reading import REFLECTS, unrolled_axes
 from raytrace.scene.field import MIRROR_ERRORS, HeliostatField
 from raytrace.scene.loading import Scene, sunlight_of, tables_of
 from raytrace.scene.receiver import Aperture, aperture_frame

@@ -17,9 +17,16 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from raytrace.errors import InputError
+from raytrace.io.writing.permissions import copy_permissions, is_protected
+from raytrace.io.writing.provenance import (
+    Provenance,
+    have_same_contents,
+    hidden_beside,
+    provenance_of,
+    record_of,
+    stamp,
+)
 from raytrace.legible import legible
-from raytrace.permissions import copy_permissions, is_protected
-from raytrace.provenance import Provenance, have_same_contents, hidden_beside, provenance_of, record_of, stamp
 
 log = logging.getLogger(__name__)
 

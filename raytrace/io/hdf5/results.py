@@ -13,17 +13,17 @@ import h5py
 import numpy as np
 
 from raytrace.errors import InputError
-from raytrace.files import Output
-from raytrace.provenance import is_held, why_held
-from raytrace.results import datasets
+from raytrace.io.hdf5 import datasets
+from raytrace.io.hdf5.datasets import get, put
+from raytrace.io.hdf5.streams import ForgivingStream
+from raytrace.io.writing.files import Output
+from raytrace.io.writing.inputs import inputs_of
+from raytrace.io.writing.provenance import is_held, why_held
+from raytrace.io.writing.seal import SEAL_ATTRIBUTES, seal
 from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
-from raytrace.results.datasets import get, put
-from raytrace.results.inputs import inputs_of
 from raytrace.results.result import Estimate, Result
-from raytrace.results.streams import ForgivingStream
 from raytrace.results.sweep import SweepResult
 from raytrace.scene.loading import Scene
-from raytrace.seal import SEAL_ATTRIBUTES, seal
 
 FORMAT_VERSION = 1
 _INSTANT, _ANNUAL, _SWEEP = "raytrace result", "raytrace annual result", "raytrace sweep"

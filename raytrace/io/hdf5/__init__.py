@@ -1,0 +1,1 @@
+"""Our own files. docs/file-format.md describes them."""

@@ -1,0 +1,1 @@
+"""SolTrace's input files, read and written. docs/soltrace.md says what becomes of each field."""

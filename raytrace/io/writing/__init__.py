@@ -1,0 +1,1 @@
+"""The one rule for every write. docs/outputs.md states it."""
