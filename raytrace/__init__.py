@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from raytrace.results.result import Result
     from raytrace.results.sweep import SweepResult
     from raytrace.scene.loading import Scene, load_scene
-    from raytrace.studies.annual import annual
+    from raytrace.studies.annual.annual import annual
     from raytrace.studies.coatings import Coating, load_coating
     from raytrace.studies.merging import merge
     from raytrace.studies.slabs import Material, load_material
@@ -58,7 +58,7 @@ _HOMES = {
     "Result": "results.result",
     "Scene": "scene.loading",
     "SweepResult": "results.sweep",
-    "annual": "studies.annual",
+    "annual": "studies.annual.annual",
     "load_annual": "io.hdf5.results",
     "load_coating": "studies.coatings",
     "load_material": "studies.slabs",

@@ -1,8 +1,8 @@
 """Closed forms for selective absorbers. docs/absorbers.md gives their sources."""
 
-from raytrace.studies.cutoffs import benefit, efficiency, stagnation
-from raytrace.studies.merit import cavity_absorptance, gain, groove_absorptance, merit
-from raytrace.studies.opening import best_aperture
+from raytrace.selective.aperture_sizing import best_aperture
+from raytrace.selective.cutoffs import benefit, efficiency, stagnation
+from raytrace.selective.merit import cavity_absorptance, gain, groove_absorptance, merit
 
 __all__ = [
     "benefit",

@@ -12,9 +12,9 @@ import pytest
 import raytrace
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.scene.sky import direction
-from raytrace.studies import annual as study
-from raytrace.studies import survey
-from raytrace.studies.sungrid import grid_around
+from raytrace.studies.annual import annual as study
+from raytrace.studies.annual import survey
+from raytrace.studies.annual.sungrid import grid_around
 from tests.helpers import assert_agrees, field_scene, on_cpu, one_small_mirror, write_layout
 from tests.test_weather import write_weather
 

@@ -10,9 +10,9 @@ import pytest
 import raytrace
 from raytrace.readers.weather import read_weather
 from raytrace.scene.sun import Site
-from raytrace.studies.daylight import daylight
-from raytrace.studies.period import period_of
-from raytrace.studies.weather_checks import notes_on_hours
+from raytrace.studies.annual.daylight import daylight
+from raytrace.studies.annual.period import period_of
+from raytrace.studies.annual.weather_checks import notes_on_hours
 from tests.helpers import public_data
 
 HEADERS = {

@@ -11,7 +11,7 @@ import pytest
 
 import raytrace
 from raytrace.readers.weather import read_weather
-from raytrace.studies.weather_checks import notes_on_contents
+from raytrace.studies.annual.weather_checks import notes_on_contents
 from tests.helpers import public_data
 from tests.test_weather import light_of
 

@@ -204,7 +204,7 @@ def aperture(
 
 def _rated(rate: Callable[..., Any], asked: list[Row]) -> tuple[list[Row], list[str]]:
     """In a table, a point with no optimum gets a note and an empty row."""
-    from raytrace.studies.cutoffs import NoOptimumError
+    from raytrace.selective.cutoffs import NoOptimumError
 
     found, notes = [], []
     for point in asked:

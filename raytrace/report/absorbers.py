@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 
 from raytrace.errors import InputError
 from raytrace.report.pictures import blank, literal
+from raytrace.selective.aperture_sizing import BestAperture
 from raytrace.studies.coatings import Coating
-from raytrace.studies.opening import BestAperture
 
 Rate = Callable[..., Any]
 

@@ -18,7 +18,7 @@ from raytrace.scene.coating import CoatingTable
 from raytrace.scene.surfaces import coating_table, spelt_out, validated_coating
 from raytrace.scene.tables import spectrum_table
 from raytrace.scene.toml_text import require_shallow
-from raytrace.studies.ranges import within
+from raytrace.selective.ranges import within
 
 _THINNEST_NM, _THICKEST_NM = 2.0, 300.0
 _MOST_OPTIMISED_LAYERS = 16

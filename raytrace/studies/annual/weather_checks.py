@@ -12,7 +12,7 @@ from raytrace.readers.weather import Weather
 from raytrace.readers.weather.series import parts_of
 from raytrace.scene.sky import direction
 from raytrace.scene.sun import Site
-from raytrace.studies.daylight import Daylight
+from raytrace.studies.annual.daylight import Daylight
 
 _EARTH_RADIUS_KM = 6371
 _SAME_PLACE_KM = 30

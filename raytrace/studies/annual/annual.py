@@ -25,11 +25,11 @@ from raytrace.results.continuity import AFRESH, is_same, joined_names, require_r
 from raytrace.results.result import Estimate, Estimates, delivered, notes_on_stop
 from raytrace.scene.loading import Scene, without_heat
 from raytrace.scene.settings import FEWEST_RAYS, temperature_keys
-from raytrace.studies.daylight import Daylight, daylight
-from raytrace.studies.period import Bound, period_of
-from raytrace.studies.sungrid import SunGrid, every_position, grid_around
-from raytrace.studies.survey import Standing, Stops, Survey
-from raytrace.studies.weather_checks import notes_on_contents, notes_on_hours, notes_on_place
+from raytrace.studies.annual.daylight import Daylight, daylight
+from raytrace.studies.annual.period import Bound, period_of
+from raytrace.studies.annual.sungrid import SunGrid, every_position, grid_around
+from raytrace.studies.annual.survey import Standing, Stops, Survey
+from raytrace.studies.annual.weather_checks import notes_on_contents, notes_on_hours, notes_on_place
 
 log = logging.getLogger(__name__)
 

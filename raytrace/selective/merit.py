@@ -7,7 +7,7 @@ import numpy as np
 from raytrace.errors import InputError
 from raytrace.optics.planck import emissive_power
 from raytrace.readers.temperatures import HOTTEST_K
-from raytrace.studies.ranges import shares, within
+from raytrace.selective.ranges import shares, within
 
 _GROOVE_SAMPLES = 1000
 

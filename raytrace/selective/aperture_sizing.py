@@ -10,8 +10,8 @@ from raytrace.optics.planck import emissive_power
 from raytrace.readers.temperatures import HOTTEST_K
 from raytrace.results.radial import power_by_ring
 from raytrace.results.result import Estimate, Estimates, Result
-from raytrace.studies.merit import cavity_absorptance
-from raytrace.studies.ranges import shares, within
+from raytrace.selective.merit import cavity_absorptance
+from raytrace.selective.ranges import shares, within
 
 _FREE_CONVECTION_W_M2_K = 0.6
 """Times the cube root of the temperature difference."""

@@ -16,7 +16,7 @@ from raytrace.optics.planck import emissive_power, share_below
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, STANDARD_SPECTRA, shares_between
 from raytrace.readers.temperatures import HOTTEST_K
 from raytrace.scene.tables import blackbody_temperature_k, spectrum_table
-from raytrace.studies.ranges import shares, within
+from raytrace.selective.ranges import shares, within
 
 _SEARCHED_CUTOFFS = 1500
 

@@ -10,7 +10,7 @@ from raytrace.arrays import Array
 from raytrace.readers.weather import Weather, moments_of
 from raytrace.scene.sky import location
 from raytrace.scene.sun import Site
-from raytrace.studies.period import Period
+from raytrace.studies.annual.period import Period
 
 _HOUR_S = 3600
 

@@ -1,0 +1,1 @@
+"""A field's energy over a year, or part of one."""
