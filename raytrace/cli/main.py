@@ -8,19 +8,19 @@ from typing import Annotated
 import typer
 
 from raytrace._version import __version__
-from raytrace.cli import absorbers, coating
-from raytrace.cli.annual import annual
-from raytrace.cli.check import check
-from raytrace.cli.doctor import doctor
-from raytrace.cli.export import export
-from raytrace.cli.field import field
-from raytrace.cli.importing import importing
-from raytrace.cli.listing import listing
-from raytrace.cli.material import material
-from raytrace.cli.merge import merge
-from raytrace.cli.report import report
-from raytrace.cli.run import run
-from raytrace.cli.sweep import sweep
+from raytrace.cli.commands import absorbers, coating
+from raytrace.cli.commands.annual import annual
+from raytrace.cli.commands.check import check
+from raytrace.cli.commands.doctor import doctor
+from raytrace.cli.commands.export import export
+from raytrace.cli.commands.field import field
+from raytrace.cli.commands.importing import importing
+from raytrace.cli.commands.listing import listing
+from raytrace.cli.commands.material import material
+from raytrace.cli.commands.merge import merge
+from raytrace.cli.commands.report import report
+from raytrace.cli.commands.run import run
+from raytrace.cli.commands.sweep import sweep
 from raytrace.errors import InputError
 from raytrace.legible import legible
 

@@ -7,8 +7,8 @@ import typer
 
 import raytrace
 from raytrace.cli import options
+from raytrace.cli.commands.run import finish
 from raytrace.cli.outputs import check_apart, check_outputs
-from raytrace.cli.run import finish
 from raytrace.cli.saving import where_saved
 
 

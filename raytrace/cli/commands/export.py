@@ -7,8 +7,8 @@ import typer
 
 import raytrace
 from raytrace.cli import options
+from raytrace.cli.commands.importing import is_source_of
 from raytrace.cli.display import progress_bar
-from raytrace.cli.importing import is_source_of
 from raytrace.cli.outputs import check_outputs
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError

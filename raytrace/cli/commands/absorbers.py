@@ -10,7 +10,7 @@ import typer
 
 import raytrace
 from raytrace.cli import options
-from raytrace.cli.coating import Spectrum, loaded
+from raytrace.cli.commands.coating import Spectrum, loaded
 from raytrace.cli.outputs import check_apart, check_outputs
 from raytrace.cli.rows import Csv, Plot, Row, answer, column, pictures, points
 from raytrace.errors import InputError
