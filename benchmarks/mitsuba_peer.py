@@ -13,7 +13,7 @@ from benchmarks.scalar_field import mirrors_of
 from raytrace.arrays import Array
 from raytrace.heliostats.tracking import level_frames
 from raytrace.scene.loading import Scene, sunlight_of
-from raytrace.scene.receiver import aperture_frame
+from raytrace.scene.sections.receiver import aperture_frame
 
 _CLEAR_OF_OWN_FACET_M = 0.05
 

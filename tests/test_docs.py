@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import raytrace
-from raytrace.scene.complaints import subsection
+from raytrace.scene.messages.refusals import subsection
 from raytrace.scene.settings import Settings
 
 ROOT = Path(__file__).parents[1]

@@ -8,9 +8,9 @@ from scipy.integrate import quad
 import raytrace
 from raytrace import bundled
 from raytrace.optics import films
+from raytrace.optics.coated_slab import Pane
 from raytrace.optics.coatings import layered
 from raytrace.optics.materials import constant_material
-from raytrace.optics.pane import Pane
 from raytrace.optics.planck import share_below
 from raytrace.optics.published import PUBLISHED
 from tests.helpers import write_layout

@@ -9,7 +9,7 @@ from scipy.integrate import solve_bvp
 from scipy.special import expn
 
 import raytrace
-from raytrace.scene.receiver import Window
+from raytrace.scene.sections.receiver import Window
 from raytrace.scene.shapes import shell_of
 from raytrace.thermal.mesh import Mesh
 from tests.helpers import assert_agrees, assert_same_bits, beam_scene, on_cpu, window, write_layout

@@ -9,7 +9,7 @@ import pytest
 
 import raytrace
 from raytrace.readers.weather import read_weather
-from raytrace.scene.sun import Site
+from raytrace.scene.sections.sun import Site
 from raytrace.studies.annual.daylight import daylight
 from raytrace.studies.annual.period import period_of
 from raytrace.studies.annual.weather_checks import notes_on_hours

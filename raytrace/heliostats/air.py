@@ -5,7 +5,7 @@ from numpy.polynomial import Polynomial
 
 from raytrace.arrays import Array
 from raytrace.errors import InputError
-from raytrace.scene.field import HeliostatField
+from raytrace.scene.sections.field import HeliostatField
 
 _DELSOL_LOSSES = {"clear": (0.006789, 0.1046, -0.0170, 0.002845), "hazy": (0.01293, 0.2748, -0.03394)}
 """Polynomials in the slant range in km: DELSOL3's, with the coefficients that SolarPILOT gives them."""

@@ -8,7 +8,7 @@ import numpy as np
 from raytrace.arrays import Array, unit
 from raytrace.heliostats.layout import Heliostats
 from raytrace.heliostats.tracking import track
-from raytrace.scene.field import HeliostatField
+from raytrace.scene.sections.field import HeliostatField
 
 
 @dataclass(frozen=True)

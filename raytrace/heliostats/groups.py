@@ -7,8 +7,8 @@ from raytrace.arrays import Integers
 from raytrace.errors import InputError
 from raytrace.heliostats.layout import Heliostats
 from raytrace.heliostats.patterns import sector_width_deg
-from raytrace.scene.field import Group
 from raytrace.scene.loading import Scene, tables_of
+from raytrace.scene.sections.field import Group
 
 
 def groups_of(scene: Scene, heliostats: Heliostats) -> dict[str, Integers]:

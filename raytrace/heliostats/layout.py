@@ -10,9 +10,9 @@ from raytrace.arrays import Array, Table
 from raytrace.errors import InputError
 from raytrace.heliostats.patterns import pivots_in_row, radial_stagger
 from raytrace.readers.layouts import AIM_COLUMNS
-from raytrace.scene.field import Canting, HeliostatField
 from raytrace.scene.loading import Scene, tables_of
-from raytrace.scene.receiver import Aperture
+from raytrace.scene.sections.field import Canting, HeliostatField
+from raytrace.scene.sections.receiver import Aperture
 from raytrace.scene.settings import entrance_of
 from raytrace.scene.sky import direction
 

@@ -12,8 +12,8 @@ from raytrace.heliostats.neighbours import crowded
 from raytrace.heliostats.tower import distances_m
 from raytrace.readers.layouts import AIM_COLUMNS
 from raytrace.scene.loading import Scene, sunlight_of, tables_of
-from raytrace.scene.notes import doubts_about_settings, notes_on_data
-from raytrace.scene.receiver import aperture_frame
+from raytrace.scene.messages.notes import doubts_about_settings, notes_on_data
+from raytrace.scene.sections.receiver import aperture_frame
 from raytrace.scene.settings import entrance_of
 
 _COLUMNS_BY_KEY = {"focal_length_m": "focal_length_m", "reflectance": "reflectance", "aim_m": AIM_COLUMNS[0]}

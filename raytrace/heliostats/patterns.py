@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.arrays import Array
 from raytrace.errors import InputError
-from raytrace.scene.field import RadialStagger, Row
+from raytrace.scene.sections.field import RadialStagger, Row
 
 _WIDEST_SPACING = 1.5
 """Once neighbours in a ring have spread this much, a new zone starts with closer ones."""

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from raytrace.arrays import Array
-from raytrace.scene.field import Tower
+from raytrace.scene.sections.field import Tower
 
 _SIDES_OF_A_ROUND_TOWER = 32
 """Its shadow's width is then right to 0.3%, and right on average over the sun's azimuth."""

@@ -10,7 +10,7 @@ from raytrace.arrays import Array
 from raytrace.report.pictures import blank
 from raytrace.results.annual import AnnualResult
 from raytrace.results.result import Result
-from raytrace.scene.receiver import Aperture
+from raytrace.scene.sections.receiver import Aperture
 
 _TITLES = {
     "secondary_inlet": "On the secondary's inlet",

@@ -17,8 +17,8 @@ from raytrace.readers.refractiveindex import is_entry, read_entry
 from raytrace.readers.spectra import Measurement, read_index, read_measurement
 from raytrace.readers.tables import Source
 from raytrace.readers.text import is_file
-from raytrace.scene.material import MaterialTable
-from raytrace.scene.tablefile import source_of
+from raytrace.scene.sections.material import MaterialTable
+from raytrace.scene.sections.tablefile import source_of
 
 log = logging.getLogger("raytrace.readers")  # Where `raytrace check` listens for what was understood.
 

@@ -8,10 +8,10 @@ from typing import Any
 from raytrace import bundled
 from raytrace.errors import InputError, suggest
 from raytrace.readers.text import decoded, read_bytes
-from raytrace.scene.complaints import subsection
+from raytrace.scene.messages.refusals import subsection
+from raytrace.scene.sections.values import Section
 from raytrace.scene.settings import Settings
 from raytrace.scene.toml_text import MOST_LEVELS, parse_toml, require_shallow
-from raytrace.scene.values import Section
 
 Keys = dict[str, Any]
 

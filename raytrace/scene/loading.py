@@ -11,13 +11,13 @@ from pydantic import PrivateAttr, ValidationError
 from raytrace import bundled
 from raytrace.arrays import Table
 from raytrace.errors import InputError, suggest
-from raytrace.optics.pane import Pane
+from raytrace.optics.coated_slab import Pane
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM
 from raytrace.readers.rays import RayFile, open_rays
 from raytrace.readers.text import is_file
-from raytrace.scene.complaints import complaint
 from raytrace.scene.glass import require_cover
 from raytrace.scene.layers import Keys, combine, read_keys
+from raytrace.scene.messages.refusals import complaint
 from raytrace.scene.settings import Settings, glows, temperature_keys
 from raytrace.scene.sky import Sunlight
 from raytrace.scene.tables import recipes

@@ -8,16 +8,16 @@ from pydantic import AfterValidator, Field, model_validator
 from raytrace.errors import InputError
 from raytrace.geometry.cavity_geometry import flaw_in, misfit_of
 from raytrace.geometry.concentrators import ideal_length_m
-from raytrace.scene.beam import Beam
-from raytrace.scene.cavity import Cavity
-from raytrace.scene.field import Canting, HeliostatField
-from raytrace.scene.heat import Surroundings
-from raytrace.scene.maps import MOST_CELLS, Maps
-from raytrace.scene.receiver import Aperture, Receiver, Window, aperture_frame
-from raytrace.scene.secondary import Secondary
+from raytrace.scene.sections.beam import Beam
+from raytrace.scene.sections.cavity import Cavity
+from raytrace.scene.sections.field import Canting, HeliostatField
+from raytrace.scene.sections.heat import Surroundings
+from raytrace.scene.sections.maps import MOST_CELLS, Maps
+from raytrace.scene.sections.receiver import Aperture, Receiver, Window, aperture_frame
+from raytrace.scene.sections.secondary import Secondary
+from raytrace.scene.sections.sun import Site, Sun
+from raytrace.scene.sections.values import ConflictError, Section, Share, Whole
 from raytrace.scene.shapes import cavity_of, mouth_of, ring_edges
-from raytrace.scene.sun import Site, Sun
-from raytrace.scene.values import ConflictError, Section, Share, Whole
 
 FEWEST_RAYS = 32
 """A standard error needs that many independent batches."""

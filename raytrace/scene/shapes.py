@@ -5,9 +5,9 @@ import numpy as np
 from raytrace.arrays import Array
 from raytrace.geometry import cavity_geometry, concentrators, dome, shell
 from raytrace.geometry.cavity_geometry import CavityGeometry, Mouth
-from raytrace.scene.cavity import Cavity
-from raytrace.scene.receiver import Window
-from raytrace.scene.secondary import Secondary
+from raytrace.scene.sections.cavity import Cavity
+from raytrace.scene.sections.receiver import Window
+from raytrace.scene.sections.secondary import Secondary
 
 
 def dome_of(window: Window, radius_m: float) -> dome.Dome:

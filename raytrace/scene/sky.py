@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array
-from raytrace.scene.sun import Site, Sun, SunPosition
+from raytrace.scene.sections.sun import Site, Sun, SunPosition
 
 
 class Sunlight(NamedTuple):

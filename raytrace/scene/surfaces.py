@@ -17,12 +17,12 @@ from raytrace.optics.published import PUBLISHED
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM
 from raytrace.readers.spectra import read_absorptance
 from raytrace.readers.text import is_file
-from raytrace.scene.coating import CoatingTable, Layer
-from raytrace.scene.complaints import complaint
 from raytrace.scene.glass import glass_table
 from raytrace.scene.layers import read_keys
-from raytrace.scene.material import MaterialTable
-from raytrace.scene.tablefile import source_of
+from raytrace.scene.messages.refusals import complaint
+from raytrace.scene.sections.coating import CoatingTable, Layer
+from raytrace.scene.sections.material import MaterialTable
+from raytrace.scene.sections.tablefile import source_of
 
 _STACK_ROWS = 4000
 

@@ -17,16 +17,16 @@ from raytrace.readers.rays import open_rays
 from raytrace.readers.spectra import read_spectrum
 from raytrace.readers.sunshapes import read_sunshape
 from raytrace.readers.text import is_file
-from raytrace.scene.cavity import Medium, Particles
-from raytrace.scene.coating import CoatingTable
-from raytrace.scene.field import Canting
 from raytrace.scene.glass import glass_table
-from raytrace.scene.heat import temperature_table
+from raytrace.scene.sections.cavity import Medium, Particles
+from raytrace.scene.sections.coating import CoatingTable
+from raytrace.scene.sections.field import Canting
+from raytrace.scene.sections.heat import temperature_table
+from raytrace.scene.sections.sun import SUNSHAPES, Site, Sun
+from raytrace.scene.sections.tablefile import TableFile, source_of
 from raytrace.scene.settings import Settings
 from raytrace.scene.sky import sun_angles, sunlight
-from raytrace.scene.sun import SUNSHAPES, Site, Sun
 from raytrace.scene.surfaces import coating_table, film_table
-from raytrace.scene.tablefile import TableFile, source_of
 
 
 class Recipe(NamedTuple):

@@ -14,7 +14,7 @@ from raytrace.optics import coatings
 from raytrace.optics.planck import band_shares, emissive_power
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, sampled, shares_between
 from raytrace.readers.temperatures import HOTTEST_K
-from raytrace.scene.coating import CoatingTable
+from raytrace.scene.sections.coating import CoatingTable
 from raytrace.scene.surfaces import coating_table, spelt_out, validated_coating
 from raytrace.scene.tables import spectrum_table
 from raytrace.scene.toml_text import require_shallow

@@ -14,9 +14,9 @@ from raytrace.errors import InputError
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import Shares, slab
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, sampled, standard_spectrum
-from raytrace.scene.complaints import complaint
 from raytrace.scene.glass import glass_table, notes_on_glass, require_cover
-from raytrace.scene.material import MaterialTable
+from raytrace.scene.messages.refusals import complaint
+from raytrace.scene.sections.material import MaterialTable
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.arrays import Array
 from raytrace.caching import remembered
-from raytrace.optics.pane import Pane
+from raytrace.optics.coated_slab import Pane
 from raytrace.optics.planck import band_powers, band_shares, emissive_power
 from raytrace.optics.spectra import within_bands
 

@@ -9,8 +9,8 @@ from raytrace.arrays import Array
 from raytrace.errors import InputError
 from raytrace.optics.spectra import within_bands
 from raytrace.results.result import Estimate, Estimates, Readings, WindowTemperature
-from raytrace.scene.heat import Cooling
 from raytrace.scene.loading import Scene, pane_of
+from raytrace.scene.sections.heat import Cooling
 from raytrace.scene.shapes import shell_of
 from raytrace.thermal.glass import Radiator, radiator
 

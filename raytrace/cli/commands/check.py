@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 def check(scene_name: SceneName, assignments: Assignments = None, as_json: AsJson = False) -> None:
     """Validate a scene and say what was understood. Nothing is traced."""
     from raytrace.heliostats.notes import doubts_about
-    from raytrace.scene.notes import notes_on_data
+    from raytrace.scene.messages.notes import notes_on_data
     from raytrace.scene.settings import lacking_for_maps
 
     with _readings() as heard:

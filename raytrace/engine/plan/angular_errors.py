@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from raytrace.engine.plan.constants import SUNSHAPE_STEPS, Shape
 from raytrace.engine.plan.structs import AngularError
 from raytrace.optics.sunshapes import rings_of_equal_power
-from raytrace.scene.field import HeliostatField
 from raytrace.scene.loading import Scene, tables_of
+from raytrace.scene.sections.field import HeliostatField
 
 _WIDEST_GAUSSIAN = np.sqrt(-2 * np.log(2.0**-24))
 """In standard deviations: what the smallest uniform number gives."""

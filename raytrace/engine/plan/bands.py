@@ -10,8 +10,8 @@ from raytrace.caching import remembered
 from raytrace.engine.plan.constants import PACKET_RAYS, SPECTRUM_SLOTS
 from raytrace.engine.plan.records import Records, fill, table
 from raytrace.engine.plan.structs import Glass, Shares, Slot
+from raytrace.optics.coated_slab import Pane
 from raytrace.optics.materials import refractive_index
-from raytrace.optics.pane import Pane
 from raytrace.optics.spectra import shares_between, within_bands
 
 # 2 nm wide across the ultraviolet edge of glass, 10 nm to 4 um, 50 nm to 10 um, and 0.5 um to 50.

@@ -8,9 +8,9 @@ from raytrace.engine.plan.bands import cosines_at
 from raytrace.engine.plan.constants import FILM_STEPS
 from raytrace.engine.plan.records import Records, fill, table
 from raytrace.engine.plan.structs import Film
+from raytrace.optics.coated_slab import Pane
 from raytrace.optics.coatings import layers_of
 from raytrace.optics.films import stack
-from raytrace.optics.pane import Pane
 
 
 @remembered

@@ -10,9 +10,9 @@ from raytrace.engine.plan.structs import Grid
 from raytrace.geometry.cavity_geometry import CavityGeometry
 from raytrace.geometry.dome import Dome
 from raytrace.geometry.shell import Shell
-from raytrace.scene.cavity import UNNAMED_PART, Cavity
-from raytrace.scene.maps import ApertureMap
-from raytrace.scene.receiver import Aperture
+from raytrace.scene.sections.cavity import UNNAMED_PART, Cavity
+from raytrace.scene.sections.maps import ApertureMap
+from raytrace.scene.sections.receiver import Aperture
 from raytrace.scene.settings import Settings, entrance_of
 from raytrace.scene.shapes import cavity_of, ring_edges, shell_of
 

@@ -13,9 +13,9 @@ from raytrace.engine.plan.constants import Finish
 from raytrace.engine.plan.records import Records, fill, table
 from raytrace.engine.plan.structs import Film, Glass, Light, MediumProperties, Shares, Tallies
 from raytrace.optics import coatings
-from raytrace.optics.pane import Pane
-from raytrace.scene.coating import WallTable
+from raytrace.optics.coated_slab import Pane
 from raytrace.scene.loading import Scene, pane_of, tables_of
+from raytrace.scene.sections.coating import WallTable
 
 _MOST_BREAKS = 100
 _CLEAR_M = 1e20

@@ -18,9 +18,9 @@ from raytrace.heliostats.layout import Heliostats, heliostats_of, swept_diameter
 from raytrace.heliostats.occluders import find_occluders
 from raytrace.heliostats.tower import casts_shadow, walls_of
 from raytrace.heliostats.tracking import level_frames
-from raytrace.scene.field import MIRROR_ERRORS
 from raytrace.scene.loading import Scene, saved_rays_of, sunlight_of
-from raytrace.scene.receiver import aperture_frame
+from raytrace.scene.sections.field import MIRROR_ERRORS
+from raytrace.scene.sections.receiver import aperture_frame
 from raytrace.scene.settings import entrance_of
 from raytrace.scene.sky import Sunlight, direction
 

@@ -29,9 +29,9 @@ from raytrace.engine.plan.structs import (
 )
 from raytrace.engine.tallies.tally_layout import TallyLayout
 from raytrace.geometry.cavity_geometry import CavityGeometry
+from raytrace.optics.coated_slab import Pane
 from raytrace.optics.coatings import solar_absorptance
 from raytrace.optics.materials import constant_material
-from raytrace.optics.pane import Pane
 from raytrace.scene.loading import Scene, pane_of, tables_of
 from raytrace.scene.settings import entrance_of, glows
 from raytrace.scene.shapes import cavity_of, ring_edges, shell_of

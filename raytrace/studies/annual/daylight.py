@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from raytrace.arrays import Array
 from raytrace.readers.weather import Weather, moments_of
+from raytrace.scene.sections.sun import Site
 from raytrace.scene.sky import location
-from raytrace.scene.sun import Site
 from raytrace.studies.annual.period import Period
 
 _HOUR_S = 3600

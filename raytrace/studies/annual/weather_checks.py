@@ -10,8 +10,8 @@ from raytrace.arrays import Array, Integers
 from raytrace.errors import InputError
 from raytrace.readers.weather import Weather
 from raytrace.readers.weather.series import parts_of
+from raytrace.scene.sections.sun import Site
 from raytrace.scene.sky import direction
-from raytrace.scene.sun import Site
 from raytrace.studies.annual.daylight import Daylight
 
 _EARTH_RADIUS_KM = 6371

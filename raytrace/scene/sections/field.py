@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Strict, Tag, model_validator
 
 from raytrace.readers.layouts import MOST_HELIOSTATS
-from raytrace.scene.sun import SunPosition
-from raytrace.scene.tablefile import File
-from raytrace.scene.values import (
+from raytrace.scene.sections.sun import SunPosition
+from raytrace.scene.sections.tablefile import File
+from raytrace.scene.sections.values import (
     Azimuth,
     ConflictError,
     Coordinate,

@@ -4,8 +4,8 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.coating import Coating
-from raytrace.scene.values import Count, Fraction, Length, Number, Section
+from raytrace.scene.sections.coating import Coating
+from raytrace.scene.sections.values import Count, Fraction, Length, Number, Section
 
 
 class Secondary(Section):

@@ -4,8 +4,8 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Discriminator, Field, Strict, Tag, model_validator
 
-from raytrace.scene.tablefile import File
-from raytrace.scene.values import ConflictError, Number, Positive, Section, name_or_table
+from raytrace.scene.sections.tablefile import File
+from raytrace.scene.sections.values import ConflictError, Number, Positive, Section, name_or_table
 
 _SOURCES = ("database", "file", "transmittance")
 _MEASUREMENT = ("thickness_mm", "internal", "uncertainty")

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from raytrace.scene.values import ConflictError, Count, Length, Section, Size
+from raytrace.scene.sections.values import ConflictError, Count, Length, Section, Size
 
 MOST_BINS = 1_000_000
 MOST_CELLS = 5_000_000

@@ -6,9 +6,9 @@ from typing import Any, get_args
 
 from pydantic import ValidationError
 
-from raytrace.scene.renaming import renaming, without_its_unit
+from raytrace.scene.messages.renaming import renaming, without_its_unit
+from raytrace.scene.sections.values import ConflictError, Section
 from raytrace.scene.settings import Settings
-from raytrace.scene.values import ConflictError, Section
 
 _REMEDIES = {
     "greater_than": "is too small. Use more than {gt:g}.",

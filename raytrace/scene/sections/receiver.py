@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from raytrace.arrays import Array
-from raytrace.scene.coating import Coating, WindowCoating
-from raytrace.scene.heat import Cooling, Kelvin, Temperatures
-from raytrace.scene.material import Material
+from raytrace.scene.sections.coating import Coating, WindowCoating
+from raytrace.scene.sections.heat import Cooling, Kelvin, Temperatures
+from raytrace.scene.sections.material import Material
+from raytrace.scene.sections.values import Azimuth, Fraction, Length, Number, Point, Positive, Section, Size
 from raytrace.scene.sky import direction
-from raytrace.scene.values import Azimuth, Fraction, Length, Number, Point, Positive, Section, Size
 
 
 class Aperture(Section):

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from raytrace.optics.coatings import notes_on_tails
-from raytrace.scene.doubts import unlikely_values
 from raytrace.scene.glass import notes_on_glass
 from raytrace.scene.loading import Scene, saved_rays_of, tables_of
+from raytrace.scene.messages.doubts import unlikely_values
 from raytrace.scene.settings import entrance_of, glows
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.values import Length, Number, Section
+from raytrace.scene.sections.values import Length, Number, Section
 
 _SHAPING = ("incidence_deg", "cone_deg", "gaussian_sigma_m")
 

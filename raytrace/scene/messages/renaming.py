@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from raytrace.scene.units import Unit, stem_and_unit, unit_named
+from raytrace.scene.messages.units import Unit, stem_and_unit, unit_named
 
 _Conversion = Callable[[float], float]
 

@@ -5,9 +5,9 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM
-from raytrace.scene.material import Material
-from raytrace.scene.tablefile import File
-from raytrace.scene.values import ConflictError, Fraction, Number, Section, name_or_table
+from raytrace.scene.sections.material import Material
+from raytrace.scene.sections.tablefile import File
+from raytrace.scene.sections.values import ConflictError, Fraction, Number, Section, name_or_table
 
 _FORMS = {
     "preset": ("cutoff_um", "ramp_um"),

@@ -9,8 +9,8 @@ from pydantic import AfterValidator, BaseModel, Discriminator, Field, Tag, model
 
 from raytrace.arrays import Table
 from raytrace.readers.temperatures import HOTTEST_K, read_temperatures
-from raytrace.scene.tablefile import TableFile, source_of
-from raytrace.scene.values import Coordinate, Number, Section
+from raytrace.scene.sections.tablefile import TableFile, source_of
+from raytrace.scene.sections.values import Coordinate, Number, Section
 
 Kelvin = Annotated[Number, Field(ge=0, le=HOTTEST_K)]
 Coefficient = Annotated[Number, Field(ge=0, le=1e7)]

@@ -4,10 +4,10 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from raytrace.scene.coating import Wall
-from raytrace.scene.heat import Temperatures
-from raytrace.scene.material import Material
-from raytrace.scene.values import ConflictError, Count, Length, Number, Section
+from raytrace.scene.sections.coating import Wall
+from raytrace.scene.sections.heat import Temperatures
+from raytrace.scene.sections.material import Material
+from raytrace.scene.sections.values import ConflictError, Count, Length, Number, Section
 
 MOST_PROFILE_POINTS = 1001
 UNNAMED_PART = "wall"

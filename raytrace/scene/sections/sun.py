@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM
-from raytrace.scene.tablefile import File
-from raytrace.scene.values import Azimuth, ConflictError, Milliradians, Number, Section, number_or
+from raytrace.scene.sections.tablefile import File
+from raytrace.scene.sections.values import Azimuth, ConflictError, Milliradians, Number, Section, number_or
 
 SUNSHAPES = {"point": None, "pillbox": "half_angle_mrad", "gaussian": "sigma_mrad", "buie": "csr"}
 """Each with the key that sizes it. Any other shape is the path of a table."""

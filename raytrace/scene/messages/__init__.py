@@ -1,0 +1,1 @@
+"""What is said of a scene's keys: refusals, advice and doubts."""
