@@ -18,8 +18,8 @@ from raytrace.io.soltrace.importing import import_stinput
 from raytrace.readers import spectra
 from raytrace.readers.tables import Source
 from raytrace.readers.weather import read_weather
-from tests.test_import import Y_UP
-from tests.test_tables import KINDS, joined
+from tests.io.test_import import Y_UP
+from tests.readers.test_tables import KINDS, joined
 
 EXAMPLES = int(os.environ.get("RAYTRACE_EXAMPLES", 60))
 

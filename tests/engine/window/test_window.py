@@ -8,7 +8,7 @@ from raytrace.optics import spectra
 from raytrace.optics.materials import named_material, refractive_index
 from raytrace.optics.slab import slab
 from tests.helpers import assert_agrees, assert_maps_agree, beam_scene, on_cpu, window
-from tests.test_optics import ABSORBED_PERCENT, SLAB
+from tests.optics.test_optics import ABSORBED_PERCENT, SLAB
 
 RADIUS = 0.85
 MONOCHROME = {"sun.wavelength_um": 0.5}

@@ -37,7 +37,7 @@ def test_make_demo_installs_cupy_for_a_listed_card(nvidia_smi, monkeypatch, tmp_
     for name in ("MAKEFLAGS", "CUDA"):
         monkeypatch.delenv(name, raising=False)
     for name in ("Makefile", "pyproject.toml"):
-        shutil.copy(Path(__file__).parents[1] / name, tmp_path)
+        shutil.copy(Path(__file__).parents[3] / name, tmp_path)
     steps = subprocess.check_output(["make", "--dry-run", "demo"], cwd=tmp_path, text=True)
     assert re.findall(r'install .*"\.\[(\w+)\]"', steps) == extras
     assert ("300 MB" in steps) == bool(extras)

@@ -13,7 +13,7 @@ import raytrace
 from raytrace.readers.weather import read_weather
 from raytrace.studies.annual.weather_checks import notes_on_contents
 from tests.helpers import public_data
-from tests.test_weather import light_of
+from tests.readers.test_weather import light_of
 
 SITE = {"Latitude": 35.04, "Longitude": -106.62, "Time Zone": -7, "Elevation": 1600}
 COLUMNS = "Year,Month,Day,Hour,DNI"

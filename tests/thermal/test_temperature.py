@@ -12,8 +12,8 @@ import raytrace
 from raytrace.scene.sections.receiver import Window
 from raytrace.scene.shapes import shell_of
 from raytrace.thermal.mesh import Mesh
+from tests.engine.receiver.test_cavity import DRUM
 from tests.helpers import assert_agrees, assert_same_bits, beam_scene, on_cpu, window, write_layout
-from tests.test_cavity import DRUM
 
 SIGMA, AREA, THICKNESS, K = 5.670374419e-8, np.pi * 0.85**2, 0.025, 1.38
 

@@ -13,7 +13,7 @@ import raytrace
 from raytrace.io.hdf5.results import load_any
 from tests.helpers import all_numbers, assert_agrees, field_scene, on_cpu, write_layout
 
-STORED = Path(__file__).parent / "data"
+STORED = Path(__file__).parents[1] / "data"
 
 
 @pytest.fixture
@@ -56,7 +56,7 @@ def test_every_dataset_has_units_and_is_documented(result, tmp_path, kind):
             result if kind == "fresh" else load_any(STORED / f"format-1{kind}.h5"), tmp_path / "run.h5"
         )
     pages = [
-        Path(__file__).parents[1] / "docs" / name
+        Path(__file__).parents[2] / "docs" / name
         for name in ("file-format.md", "methods.md", "receiver.md", "window-temperature.md")
     ]
     documented = set(re.findall(r"[\w.]+", " ".join(page.read_text("utf-8") for page in pages)))

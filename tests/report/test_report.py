@@ -13,7 +13,7 @@ import raytrace
 from raytrace.report import curves
 from tests.helpers import beam_scene, field_scene, on_cpu, write_layout
 
-STORED = Path(__file__).parent / "data"
+STORED = Path(__file__).parents[1] / "data"
 TRICK = "<script>alert(1)<$^$&amp;"
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import raytrace
+from tests.engine.receiver.test_cavity import BALL, BLACK, DRUM, MOUTH_SHARE
 from tests.helpers import (
     assert_agrees,
     assert_ledgers_close,
@@ -15,8 +16,7 @@ from tests.helpers import (
     window,
     write_layout,
 )
-from tests.test_cavity import BALL, BLACK, DRUM, MOUTH_SHARE
-from tests.test_films import planck_share
+from tests.optics.test_films import planck_share
 
 SIGMA = 5.670374419e-8
 MOUTH = np.pi * 0.85**2

@@ -16,7 +16,7 @@ from raytrace.studies.annual import annual as study
 from raytrace.studies.annual import survey
 from raytrace.studies.annual.sungrid import grid_around
 from tests.helpers import assert_agrees, field_scene, on_cpu, one_small_mirror, write_layout
-from tests.test_weather import write_weather
+from tests.readers.test_weather import write_weather
 
 
 def by_day(time):
