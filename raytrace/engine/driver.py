@@ -44,12 +44,12 @@ def trace(scene: Scene, *, progress: Progress | None = None, **options: Unpack[O
 
     On one kind of processor, neither sharing the work nor resuming it changes a bit of the result.
     """
-    hardware, keeper = understood(options)
-    keeper.protect(inputs_of(scene))
-    with keeper:
-        if earlier := keeper.earlier(load_result):
-            require_resumable(earlier, scene, keeper.output)
-        return keeper.see_through(Tracing(scene, hardware, earlier, progress))
+    hardware, checkpointing = understood(options)
+    checkpointing.protect(inputs_of(scene))
+    with checkpointing:
+        if earlier := checkpointing.earlier(load_result):
+            require_resumable(earlier, scene, checkpointing.output)
+        return checkpointing.run_with_checkpoints(Tracing(scene, hardware, earlier, progress))
 
 
 class Tracing:

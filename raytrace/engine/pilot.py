@@ -1,4 +1,4 @@
-"""A window that is cooled glows at a temperature that only tracing can tell. Short runs settle it first."""
+"""A window that is cooled emits_infrared at a temperature that only tracing can tell. Short runs settle it first."""
 
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.plan.constants import Recording
@@ -21,5 +21,5 @@ def settled_plan(scene: Scene) -> Plan:
         backend, sums = CpuBackend(plan), Sums(plan)
         for span in plan.spans(pilot.run.rays, fewest=2):
             sums.add(backend.trace(*span), span)
-        glow = WindowHeat(pilot, sums.readings()).glow()
+        glow = WindowHeat(pilot, sums.readings()).emission_by_band()
     return make_plan(scene, Recording.NOWHERE, glow)

@@ -19,7 +19,7 @@ from raytrace.io.hdf5.rays import RayBatch, write_rays
 from raytrace.io.writing.files import require_apart, require_writable
 from raytrace.io.writing.inputs import inputs_of
 from raytrace.scene.loading import Scene, without_heat
-from raytrace.scene.settings import glows
+from raytrace.scene.settings import emits_infrared
 
 log = logging.getLogger(__name__)
 
@@ -51,7 +51,7 @@ def save_rays(
         )
     if scene.run.rays > MOST_SAVED_RAYS:
         raise InputError(f"{scene.run.rays:,} rays are too many to save. Use at most {MOST_SAVED_RAYS:,}.")
-    if scene.cavity or scene.receiver or glows(scene):  # What lies behind cannot change a first crossing.
+    if scene.cavity or scene.receiver or emits_infrared(scene):  # What lies behind cannot change a first crossing.
         scene = without_heat(scene).replace(dict.fromkeys(["cavity", "receiver", "maps.wall", "maps.medium"]))
     with announcing_compilation():
         plan = make_plan(scene, Recording[at.upper()])

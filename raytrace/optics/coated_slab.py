@@ -12,13 +12,13 @@ from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import Shares, slab
 
 
-class Pane(NamedTuple):
+class CoatedSlab(NamedTuple):
     glass: Table
     thickness_mm: float
     front: Table | None = None
     back: Table | None = None
 
-    def turned(self) -> "Pane":
+    def turned(self) -> "CoatedSlab":
         """As light from behind meets it."""
         return self._replace(front=self.back, back=self.front)
 

@@ -11,14 +11,14 @@ from pydantic import PrivateAttr, ValidationError
 from raytrace import bundled
 from raytrace.arrays import Table
 from raytrace.errors import InputError, suggest
-from raytrace.optics.coated_slab import Pane
+from raytrace.optics.coated_slab import CoatedSlab
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM
 from raytrace.readers.rays import RayFile, open_rays
 from raytrace.readers.text import is_file
 from raytrace.scene.glass import require_cover
 from raytrace.scene.layers import Keys, combine, read_keys
-from raytrace.scene.messages.refusals import complaint
-from raytrace.scene.settings import Settings, glows, temperature_keys
+from raytrace.scene.messages.refusals import refusal
+from raytrace.scene.settings import Settings, emits_infrared, temperature_keys
 from raytrace.scene.sky import Sunlight
 from raytrace.scene.tables import recipes
 
@@ -68,7 +68,9 @@ def assemble(keys: Keys, path: Path, tables: Mapping[str, Table]) -> Scene:
     scene._tables = {name: tables[name] if name in tables else make() for name, _, make in recipes(scene, path.parent)}
     if scene.window is not None:
         needed_um = (
-            np.array([SHORTEST_UM, LONGEST_UM]) if glows(scene) else scene._tables["sun.spectrum"]["wavelength_um"]
+            np.array([SHORTEST_UM, LONGEST_UM])
+            if emits_infrared(scene)
+            else scene._tables["sun.spectrum"]["wavelength_um"]
         )
         require_cover(scene._tables["window.material"], needed_um)
     return scene
@@ -99,10 +101,10 @@ def without_heat(scene: Scene) -> Scene:
     return scene.replace(dict.fromkeys(keys))
 
 
-def pane_of(scene: Scene) -> Pane:
+def slab_of(scene: Scene) -> CoatedSlab:
     assert scene.window is not None
     films = (scene._tables.get(f"window.coating.{face}") for face in ("front", "back"))
-    return Pane(scene._tables["window.material"], scene.window.thickness_mm, *films)
+    return CoatedSlab(scene._tables["window.material"], scene.window.thickness_mm, *films)
 
 
 def tables_of(scene: Scene) -> Mapping[str, Table]:
@@ -127,7 +129,7 @@ def _validated(keys: Keys) -> Scene:
     try:
         return Scene.model_validate(keys)
     except ValidationError as error:
-        raise InputError(complaint(error)) from None
+        raise InputError(refusal(error)) from None
 
 
 def _resolve(keys: Keys, overrides: Mapping[str, Any], path: Path, earlier: Scene | None = None) -> Scene:

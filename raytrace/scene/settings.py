@@ -130,7 +130,7 @@ class Settings(Section):
             raise ConflictError(
                 "has [surroundings], but nothing to exchange heat with. Give a temperature, or remove it."
             )
-        if not glows(self):
+        if not emits_infrared(self):
             return
         if self.cavity is not None and self.cavity.wall_temperature_k is None:
             raise ConflictError("has a hot window, which faces the cavity's wall. Give cavity.wall_temperature_k.")
@@ -195,7 +195,7 @@ def temperature_keys(settings: Settings) -> list[str]:
     ]
 
 
-def glows(settings: Settings) -> bool:
+def emits_infrared(settings: Settings) -> bool:
     """Whether infrared is traced. An exposed receiver's needs no rays."""
     return settings.receiver is None and bool(temperature_keys(settings))
 

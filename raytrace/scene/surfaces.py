@@ -19,7 +19,7 @@ from raytrace.readers.spectra import read_absorptance
 from raytrace.readers.text import is_file
 from raytrace.scene.glass import glass_table
 from raytrace.scene.layers import read_keys
-from raytrace.scene.messages.refusals import complaint
+from raytrace.scene.messages.refusals import refusal
 from raytrace.scene.sections.coating import CoatingTable, Layer
 from raytrace.scene.sections.material import MaterialTable
 from raytrace.scene.sections.tablefile import source_of
@@ -80,7 +80,7 @@ def validated_coating(keys: Any, place: str = "") -> CoatingTable:
     try:
         return CoatingTable.model_validate(keys)
     except ValidationError as error:
-        text = complaint(error, within=("receiver", "coating"))
+        text = refusal(error, within=("receiver", "coating"))
         raise InputError(place + text.replace("receiver.coating", "coating", 1)) from None
 
 

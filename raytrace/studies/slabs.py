@@ -15,7 +15,7 @@ from raytrace.optics.materials import refractive_index
 from raytrace.optics.slab import Shares, slab
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM, sampled, standard_spectrum
 from raytrace.scene.glass import glass_table, notes_on_glass, require_cover
-from raytrace.scene.messages.refusals import complaint
+from raytrace.scene.messages.refusals import refusal
 from raytrace.scene.sections.material import MaterialTable
 
 
@@ -64,5 +64,5 @@ def load_material(material: str | Mapping[str, Any]) -> Material:
     try:
         given = MaterialTable.model_validate(material) if isinstance(material, Mapping) else str(material)
     except ValidationError as error:
-        raise InputError(complaint(error, within=("window", "material"))) from None
+        raise InputError(refusal(error, within=("window", "material"))) from None
     return Material(glass_table(given, Path()))

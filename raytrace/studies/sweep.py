@@ -44,21 +44,21 @@ def sweep(
     Every point is checked before any is traced. `progress(points_done, points)` is called as they finish.
     The other keywords are those of `trace`; `max_time_s` is for the whole sweep.
     """
-    hardware, keeper = understood(options)
+    hardware, checkpointing = understood(options)
     varied = {key: _listed(key, values) for key, values in vary.items()}
     if not varied or math.prod(map(len, varied.values())) > MOST_POINTS:
         raise InputError(f"A sweep needs a key to vary, and at most {MOST_POINTS:,} points. Change what is varied.")
     points = points_of(varied)
     _require_room(scene, points)
     scenes = [scene_at(scene, point) for point in points]
-    keeper.protect(inputs_of(*scenes))
-    with keeper:
-        if (earlier := keeper.earlier(load_sweep)) and list(earlier.varied.items()) != list(varied.items()):
-            raise InputError(f"Cannot resume {keeper.output}, as it varies other keys or values. {AFRESH}")
+    checkpointing.protect(inputs_of(*scenes))
+    with checkpointing:
+        if (earlier := checkpointing.earlier(load_sweep)) and list(earlier.varied.items()) != list(varied.items()):
+            raise InputError(f"Cannot resume {checkpointing.output}, as it varies other keys or values. {AFRESH}")
         results = earlier.results if earlier else ()
         for result, each in zip(results, scenes, strict=False):
-            require_resumable(result, each, keeper.output)
-        return keeper.see_through(_Sweeping(varied, scenes, results, hardware, progress))
+            require_resumable(result, each, checkpointing.output)
+        return checkpointing.run_with_checkpoints(_Sweeping(varied, scenes, results, hardware, progress))
 
 
 class _Sweeping:

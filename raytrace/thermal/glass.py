@@ -6,7 +6,7 @@ import numpy as np
 
 from raytrace.arrays import Array
 from raytrace.caching import remembered
-from raytrace.optics.coated_slab import Pane
+from raytrace.optics.coated_slab import CoatedSlab
 from raytrace.optics.planck import band_powers, band_shares, emissive_power
 from raytrace.optics.spectra import within_bands
 
@@ -29,14 +29,14 @@ class Radiator(NamedTuple):
         emittance = [np.interp(each, _LEVELS_K, table) for each, table in zip(kelvin, self.emittances, strict=True)]
         return np.asarray(emittance * emissive_power(kelvin))
 
-    def glow(self, kelvin: Array) -> Array:
+    def emission_by_band(self, kelvin: Array) -> Array:
         """From [node, ring, sector] to [side, ring, band]: the mean emission round each ring, over its emittance."""
         return np.asarray(np.einsum("nrb,sbn->srb", band_powers(self.edges_um, kelvin).mean(axis=2), self.depths))
 
 
 @remembered
-def radiator(pane: Pane, edges_um: Array, layers: int) -> Radiator:
-    wavelengths_um, sides = within_bands(edges_um)[1], (pane, pane.turned())
+def radiator(coated_slab: CoatedSlab, edges_um: Array, layers: int) -> Radiator:
+    wavelengths_um, sides = within_bands(edges_um)[1], (coated_slab, coated_slab.turned())
     spectral = np.array([side.emittance(wavelengths_um).mean(axis=1) for side in sides])
     front, back = (side.heat_by_depth(wavelengths_um, _TYPICAL_COSINE, layers).mean(axis=1) for side in sides)
     depths = np.array([front, back[:, ::-1]])

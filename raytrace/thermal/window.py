@@ -9,7 +9,7 @@ from raytrace.arrays import Array
 from raytrace.errors import InputError
 from raytrace.optics.spectra import within_bands
 from raytrace.results.result import Estimate, Estimates, Readings, WindowTemperature
-from raytrace.scene.loading import Scene, pane_of
+from raytrace.scene.loading import Scene, slab_of
 from raytrace.scene.sections.heat import Cooling
 from raytrace.scene.shapes import shell_of
 from raytrace.thermal.glass import Radiator, radiator
@@ -37,7 +37,7 @@ def with_window_heat(scene: Scene, readings: Readings) -> tuple[Readings, Window
 
 def _radiator(scene: Scene, readings: Readings) -> Radiator:
     edges_um = readings.histograms["infrared_front_spectrum"].edges["wavelength"]
-    return radiator(pane_of(scene), edges_um, scene.maps.window.layers)
+    return radiator(slab_of(scene), edges_um, scene.maps.window.layers)
 
 
 class WindowHeat:
@@ -56,7 +56,7 @@ class WindowHeat:
         self._area_m2 = readings.maps["window_absorbed"].area
 
         solar_um = within_bands(readings.histograms["absorbed_spectrum"].edges["wavelength"])[1]
-        by_band = (pane_of(scene).heat_by_depth(solar_um, 1.0, layers).mean(axis=1), *self._radiator.depths)
+        by_band = (slab_of(scene).heat_by_depth(solar_um, 1.0, layers).mean(axis=1), *self._radiator.depths)
         self._solar_depths, self._front_depths, self._back_depths = (
             np.average(depths, 0, readings.histograms[f"{name}_spectrum"].power + 1e-30)[:, None, None]
             for depths, name in zip(by_band, ("absorbed", "infrared_front", "infrared_back"), strict=True)
@@ -67,8 +67,8 @@ class WindowHeat:
         self._infrared_w = infrared_w - own_w
         self.kelvin = self._solve(self._cooling, np.full(self._mesh.shape, 1000.0))
 
-    def glow(self) -> Array:
-        return self._radiator.glow(self.kelvin)
+    def emission_by_band(self) -> Array:
+        return self._radiator.emission_by_band(self.kelvin)
 
     def findings(self) -> tuple[WindowTemperature, Estimates]:
         """With the flux that it emits. Errors come from solving again under loads that are shaken by their own."""

@@ -60,4 +60,4 @@ def trace_sanitized(plan: Plan, first_ray: int, rays: int) -> Integers:
     )
     if run.returncode:
         raise RuntimeError(run.stderr.decode() or "the arguments do not match the kernel's parameters")
-    return plan.with_field_totals(np.frombuffer(run.stdout, np.int64).reshape(replicas.shape).sum(axis=0))
+    return plan.with_totals(np.frombuffer(run.stdout, np.int64).reshape(replicas.shape).sum(axis=0))

@@ -8,7 +8,7 @@ from scipy.integrate import quad
 import raytrace
 from raytrace import bundled
 from raytrace.optics import films
-from raytrace.optics.coated_slab import Pane
+from raytrace.optics.coated_slab import CoatedSlab
 from raytrace.optics.coatings import layered
 from raytrace.optics.materials import constant_material
 from raytrace.optics.planck import share_below
@@ -66,9 +66,9 @@ def test_coated_pane_is_tmms_incoherent_slab(angle):
     def face(indices, thicknesses):
         return layered(np.array([0.1, 50]), [np.full(2, each + 0j) for each in indices], thicknesses)
 
-    pane = Pane(constant_material(1.46, 0, 2e-6), 5, face(front, [30, 9]), face(back, [110]))
+    coated_slab = CoatedSlab(constant_material(1.46, 0, 2e-6), 5, face(front, [30, 9]), face(back, [110]))
     indices, thicknesses = [1, *front, glass, *back, 1], [np.inf, 30, 9, 5e6, 110, np.inf]
-    for own, order in ((pane, 1), (pane.turned(), -1)):
+    for own, order in ((coated_slab, 1), (coated_slab.turned(), -1)):
         theirs = [
             tmm.inc_tmm(each, indices[::order], thicknesses[::order], "iccici"[::order], angle, 1000 * um)
             for each in "sp"

@@ -101,4 +101,4 @@ class CpuBackend:
         own, tally, rows = self._own, np.zeros(plan.tally_size, np.int64), np.empty(room, dtype_of(SavedRay))
         recorder = RayRecorder(rows, np.zeros(1, np.int64))
         trace_kernel(own.setup, packed(batch)[0], own.tables, saved, own.memory, recorder, tally)
-        return Recorded(plan.with_field_totals(tally), rows, int(recorder.written[0]))
+        return Recorded(plan.with_totals(tally), rows, int(recorder.written[0]))

@@ -98,7 +98,7 @@ class CudaBackend:
             if (batch := flights[0].arrived) is None:
                 time.sleep(min((time.perf_counter() - idle_since) / 16, _LONGEST_NAP_SECONDS))
                 continue
-            self._plan.with_field_totals(batch.tally)
+            self._plan.with_totals(batch.tally)
             try:
                 yield flights.popleft().span, batch
             finally:

@@ -41,7 +41,7 @@ class _StopError(Exception):
     pass
 
 
-class Keeper:
+class Checkpointing:
     """While it is entered, nothing else can write its output."""
 
     def __init__(
@@ -100,7 +100,7 @@ class Keeper:
             log.warning(legible(f"Going on from {path}, which is newer than {self.output}."))
         return found
 
-    def see_through(self, job: Job[_Found]) -> _Found:
+    def run_with_checkpoints(self, job: Job[_Found]) -> _Found:
         """Whatever ends the job, what it has is saved. After that a signal has its usual effect."""
         try:
             stopped_by = job.advance(lambda: self._tick(job))

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from typing import Any, TypedDict
 
-from raytrace.engine.execution.checkpointing import Keeper
+from raytrace.engine.execution.checkpointing import Checkpointing
 from raytrace.engine.execution.hardware import Hardware, checked_hardware
 
 Progress = Callable[[int, int], None]
@@ -21,9 +21,9 @@ class Options(TypedDict, total=False):
     max_time_s: float | None
 
 
-def understood(options: Options) -> tuple[Hardware, Keeper]:
+def understood(options: Options) -> tuple[Hardware, Checkpointing]:
     rest: dict[str, Any] = dict(options)
     for unknown in sorted(rest.keys() - Options.__annotations__.keys()):
         raise TypeError(f"unexpected keyword argument {unknown!r}")
     where = {key: rest.pop(key) for key in ("backend", "threads", "devices", "client") if key in rest}
-    return checked_hardware(**where), Keeper(**rest)
+    return checked_hardware(**where), Checkpointing(**rest)

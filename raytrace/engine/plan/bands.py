@@ -10,7 +10,7 @@ from raytrace.caching import remembered
 from raytrace.engine.plan.constants import PACKET_RAYS, SPECTRUM_SLOTS
 from raytrace.engine.plan.records import Records, fill, table
 from raytrace.engine.plan.structs import Glass, Shares, Slot
-from raytrace.optics.coated_slab import Pane
+from raytrace.optics.coated_slab import CoatedSlab
 from raytrace.optics.materials import refractive_index
 from raytrace.optics.spectra import shares_between, within_bands
 
@@ -58,19 +58,19 @@ def cosines_at(steps: int) -> Array:
 
 
 @remembered
-def tabulate_bands(spectrum: Table, pane: Pane, breaks_um: Array) -> Bands:
+def tabulate_bands(spectrum: Table, coated_slab: CoatedSlab, breaks_um: Array) -> Bands:
     edges_um, wavelength_um, power = _sample(spectrum, breaks_um)
     band_power = power.sum(axis=1, keepdims=True)
     weights = np.where(band_power > 0, power / np.where(band_power > 0, band_power, 1), 1 / power.shape[1])
     samples = Samples(edges_um, wavelength_um, weights)
-    shares = samples.tabulate(pane.shares)
+    shares = samples.tabulate(coated_slab.shares)
     return Bands(samples, _deal_slots(band_power[:, 0], shares["absorbed"][:, 0].astype(float)), shares)
 
 
-def tabulate_glass(samples: Samples, pane: Pane) -> Records:
+def tabulate_glass(samples: Samples, coated_slab: CoatedSlab) -> Records:
     """Each band gets the one absorption coefficient that lets as much through the thickness as its samples do."""
-    index, weights = refractive_index(pane.glass, samples.wavelengths_um), samples.weights
-    per_m, thickness_m = 4e6 * np.pi * index.imag / samples.wavelengths_um, pane.thickness_mm / 1000
+    index, weights = refractive_index(coated_slab.glass, samples.wavelengths_um), samples.weights
+    per_m, thickness_m = 4e6 * np.pi * index.imag / samples.wavelengths_um, coated_slab.thickness_mm / 1000
     least = np.min(np.where(weights > 0, per_m, np.inf), axis=1)
     further = np.sum(weights * np.exp(-np.maximum(per_m - least[:, None], 0) * thickness_m), axis=1)
     mean = np.sum(weights * index, axis=1)

@@ -8,14 +8,14 @@ from raytrace.engine.plan.bands import cosines_at
 from raytrace.engine.plan.constants import FILM_STEPS
 from raytrace.engine.plan.records import Records, fill, table
 from raytrace.engine.plan.structs import Film
-from raytrace.optics.coated_slab import Pane
+from raytrace.optics.coated_slab import CoatedSlab
 from raytrace.optics.coatings import layers_of
 from raytrace.optics.films import stack
 
 
 @remembered
-def tabulate_films(pane: Pane, wavelengths_um: Array, glass: Records) -> Records:
-    faces = [face for face in (pane.front, pane.back) if face is not None]
+def tabulate_films(coated_slab: CoatedSlab, wavelengths_um: Array, glass: Records) -> Records:
+    faces = [face for face in (coated_slab.front, coated_slab.back) if face is not None]
     responses = table(Film, (len(faces), 3, len(glass), FILM_STEPS + 2))
     um, cosines, inverse = wavelengths_um[:, None], cosines_at(FILM_STEPS), glass["inverse"][:, None].astype(float)
     within = np.sqrt(np.maximum(1 - inverse * (1 - cosines**2), 0)), cosines * np.sqrt(np.maximum(1 - inverse, 0))

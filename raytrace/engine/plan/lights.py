@@ -13,8 +13,8 @@ from raytrace.engine.plan.constants import Finish
 from raytrace.engine.plan.records import Records, fill, table
 from raytrace.engine.plan.structs import Film, Glass, Light, MediumProperties, Shares, Tallies
 from raytrace.optics import coatings
-from raytrace.optics.coated_slab import Pane
-from raytrace.scene.loading import Scene, pane_of, tables_of
+from raytrace.optics.coated_slab import CoatedSlab
+from raytrace.scene.loading import Scene, slab_of, tables_of
 from raytrace.scene.sections.coating import WallTable
 
 _MOST_BREAKS = 100
@@ -46,11 +46,11 @@ def band_tables(scene: Scene, samples: Samples, front_shares: Records | None = N
     """`front_shares` are the window's, if they are known already."""
     glass, films = table(Glass, len(samples.weights)), table(Film)
     if scene.window is not None and scene.window.model == "solid":
-        glass = tabulate_glass(samples, pane := pane_of(scene))
-        films = tabulate_films(pane, samples.mean(samples.wavelengths_um), glass)
+        glass = tabulate_glass(samples, coated_slab := slab_of(scene))
+        films = tabulate_films(coated_slab, samples.mean(samples.wavelengths_um), glass)
     if scene.cavity or scene.secondary or front_shares is None:
-        mirror, pane_or_none = tables_of(scene).get("secondary.mirror"), pane_of(scene) if scene.window else None
-        shares = _tabulate_shares(samples, pane_or_none, mirror, _walls(scene))
+        mirror, slab_or_none = tables_of(scene).get("secondary.mirror"), slab_of(scene) if scene.window else None
+        shares = _tabulate_shares(samples, slab_or_none, mirror, _walls(scene))
     else:  # No light comes back to meet any other finish.
         shares = front_shares[None]
     return BandTables(samples, shares, glass, films, _media(scene, samples))
@@ -71,14 +71,14 @@ def _walls(scene: Scene) -> list[tuple[Table, float]]:
 
 @remembered
 def _tabulate_shares(
-    samples: Samples, pane: Pane | None, mirror: Table | None, walls: list[tuple[Table, float]]
+    samples: Samples, coated_slab: CoatedSlab | None, mirror: Table | None, walls: list[tuple[Table, float]]
 ) -> Records:
     shares = table(Shares, (Finish.WALL + len(walls), len(samples.weights), samples.angle_steps + 2))
     fill(shares[Finish.BLACK], absorbed=1)
-    if pane is not None:
-        shares[Finish.WINDOW_FRONT] = front = samples.tabulate(pane.shares)
-        is_bare = pane.front is None and pane.back is None
-        shares[Finish.WINDOW_BACK] = front if is_bare else samples.tabulate(pane.turned().shares)
+    if coated_slab is not None:
+        shares[Finish.WINDOW_FRONT] = front = samples.tabulate(coated_slab.shares)
+        is_bare = coated_slab.front is None and coated_slab.back is None
+        shares[Finish.WINDOW_BACK] = front if is_bare else samples.tabulate(coated_slab.turned().shares)
     for finish, (coating, specular) in enumerate([(mirror, 1.0), *walls], Finish.MIRROR):
         if coating is not None:
             shares[finish] = samples.tabulate(partial(_opaque_shares, coating, specular))

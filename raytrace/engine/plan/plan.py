@@ -98,7 +98,7 @@ class Plan:
     def heliostat_ledgers(self, tally: Integers) -> Integers:
         return tally[self.ledgers_start :].reshape(-1, FIELD_ENTRIES)
 
-    def with_field_totals(self, tally: Integers) -> Integers:
+    def with_totals(self, tally: Integers) -> Integers:
         """A kernel's tally, made whole: heliostats' ledgers are summed into the field's, and wall rings by part."""
         for each in self.part_sums.values():
             each.add_up(tally)

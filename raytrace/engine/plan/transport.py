@@ -29,14 +29,14 @@ from raytrace.engine.plan.structs import (
 )
 from raytrace.engine.tallies.tally_layout import TallyLayout
 from raytrace.geometry.cavity_geometry import CavityGeometry
-from raytrace.optics.coated_slab import Pane
+from raytrace.optics.coated_slab import CoatedSlab
 from raytrace.optics.coatings import solar_absorptance
 from raytrace.optics.materials import constant_material
-from raytrace.scene.loading import Scene, pane_of, tables_of
-from raytrace.scene.settings import entrance_of, glows
+from raytrace.scene.loading import Scene, slab_of, tables_of
+from raytrace.scene.settings import emits_infrared, entrance_of
 from raytrace.scene.shapes import cavity_of, ring_edges, shell_of
 
-_CLEAR_AIR = Pane(constant_material(1, 0), 1)
+_CLEAR_AIR = CoatedSlab(constant_material(1, 0), 1)
 _RECEIVER_STEPS = 256
 
 
@@ -51,7 +51,7 @@ class Transport:
         self._first_wall = self._enclosures.next_surface
         self._cavity = self._plan_cavity()
         self._lights, self._infrared_light, self.emission = [self.sunlight], blank(Light), Emission()
-        if glows(scene):
+        if emits_infrared(scene):
             self._plan_infrared(window_emission)
 
     def setup(self, source: Source) -> Setup:
@@ -108,8 +108,8 @@ class Transport:
         scene = self._scene
         if not (scene.window or scene.cavity or scene.secondary or self._recording):
             return NO_BANDS
-        pane = pane_of(scene) if scene.window else _CLEAR_AIR
-        return tabulate_bands(tables_of(scene)["sun.spectrum"], pane, breaks_in(scene))
+        coated_slab = slab_of(scene) if scene.window else _CLEAR_AIR
+        return tabulate_bands(tables_of(scene)["sun.spectrum"], coated_slab, breaks_in(scene))
 
     def _within_aperture(self) -> Place:
         if self._recording == Recording.APERTURE:
@@ -129,10 +129,10 @@ class Transport:
         scene = self._scene
         if scene.window is None:
             return blank(Window)
-        shell, layers, pane = (
+        shell, layers, coated_slab = (
             shell_of(scene.window, scene.aperture.radius_m or 0),
             scene.maps.window.layers,
-            pane_of(scene),
+            slab_of(scene),
         )
         is_solid, (rim_cos, rim_sin) = scene.window.model == "solid", shell.rim_normal
         terms = ShellTerms(*shell.gap), ShellTerms(*shell.swell)
@@ -141,8 +141,8 @@ class Transport:
             dome=structs.Dome(*shell.front),
             shell=structs.Shell(*terms, rim_cos, rim_sin, layers, layers / shell.thickness_m),
             grid=grid_of(self.grids.window),
-            front_is_coated=is_solid and pane.front is not None,
-            back_is_coated=is_solid and pane.back is not None,
+            front_is_coated=is_solid and coated_slab.front is not None,
+            back_is_coated=is_solid and coated_slab.back is not None,
             before=self._before_aperture(),
             behind=Place.CAVITY if scene.cavity else Place.OUTSIDE,
         )

@@ -1,7 +1,7 @@
 """The entries that a scene's two ledgers have, by the names that users see, in the order that a ray meets them."""
 
 from raytrace.engine.plan.constants import Entry
-from raytrace.scene.settings import Settings, glows
+from raytrace.scene.settings import Settings, emits_infrared
 
 
 def solar_entries(scene: Settings) -> dict[str, Entry]:
@@ -19,7 +19,7 @@ def solar_entries(scene: Settings) -> dict[str, Entry]:
 
 
 def thermal_entries(scene: Settings) -> dict[str, Entry]:
-    if not glows(scene):
+    if not emits_infrared(scene):
         return {}
     return _named(
         *(Entry.WALL_EMITTED, Entry.PARTICLE_EMITTED, Entry.WINDOW_EMITTED, Entry.SURROUNDINGS_EMITTED, Entry.EMITTED),

@@ -8,7 +8,7 @@ from raytrace.optics.coatings import notes_on_tails
 from raytrace.scene.glass import notes_on_glass
 from raytrace.scene.loading import Scene, saved_rays_of, tables_of
 from raytrace.scene.messages.doubts import unlikely_values
-from raytrace.scene.settings import entrance_of, glows
+from raytrace.scene.settings import emits_infrared, entrance_of
 
 
 def notes_on_data(scene: Scene) -> list[str]:
@@ -31,7 +31,12 @@ def doubts_about_settings(scene: Scene) -> list[str]:
         if idle:
             doubts.append(f"With a [beam], these have no effect: {', '.join(idle)}.")
     is_layered = scene.window is not None and (scene.window.model == "solid" or scene.window.cooling is not None)
-    if scene.window is not None and glows(scene) and scene.window.temperature_k is None and not scene.window.cooling:
+    if (
+        scene.window is not None
+        and emits_infrared(scene)
+        and scene.window.temperature_k is None
+        and not scene.window.cooling
+    ):
         doubts.append("The window has no temperature, so it does not emit. Give window.temperature_k or cooling.")
     if not is_layered and "layers" in scene.maps.window.model_fields_set:
         doubts.append('maps.window.layers has no effect on a thin window. Set window.model = "solid".')

@@ -29,7 +29,7 @@ _REMEDIES = {
 }
 
 
-def complaint(error: ValidationError, within: Sequence[str] = ()) -> str:
+def refusal(error: ValidationError, within: Sequence[str] = ()) -> str:
     """The first thing to mend. An unknown key comes first, as it often explains a missing one."""
     finding = min(error.errors(include_url=False), key=lambda finding: finding["type"] != "extra_forbidden")
     path = [step for step in (*within, *finding["loc"]) if not str(step).startswith("<")]

@@ -45,7 +45,7 @@ Milliradians = Annotated[Number, Field(ge=0, le=100), AfterValidator(_not_radian
 
 
 def number_or(*words: str, least: float, most: float) -> PlainValidator:
-    """For a key that takes a number or a word: one complaint, where a union would make two."""
+    """For a key that takes a number or a word: one refusal, where a union would make two."""
 
     def validate(value: Any) -> Any:
         if value in words:
@@ -59,7 +59,7 @@ def number_or(*words: str, least: float, most: float) -> PlainValidator:
 
 
 def name_or_table(value: Any) -> str:
-    """The tag that picks one side of a union, so that a mistake gets one complaint."""
+    """The tag that picks one side of a union, so that a mistake gets one refusal."""
     return "<table>" if isinstance(value, dict | list | tuple | BaseModel) else "<name>"
 
 

@@ -56,7 +56,7 @@ def annual(
     positions shares `scene.run.rays` and is interpolated, unless `every_hour`. `allow_gaps` counts missing weather as
     dark. The other keywords are those of `trace`.
     """
-    hardware, keeper = understood(options)
+    hardware, checkpointing = understood(options)
     scene.run.refuse_target("An annual run")
     if scene.field is None:
         raise InputError("A [beam] does not follow the sun. Give an annual run a scene with a [field].")
@@ -65,11 +65,11 @@ def annual(
     path = None if weather is None else Path(weather)
     scene, light, notes = _under_the_sky(scene, path, (start, end), min_elevation_deg, allow_gaps)
     year = _Year(scene, light, notes, path.name if path else None, float(min_elevation_deg), every_hour)
-    keeper.protect([*inputs_of(scene), *([path] if path else [])])
-    with keeper:
-        earlier = keeper.earlier(load_annual)
-        standing = Standing() if earlier is None else year.standing_after(earlier, keeper.output)
-        return keeper.see_through(_Summing(year, standing, earlier, hardware, progress))
+    checkpointing.protect([*inputs_of(scene), *([path] if path else [])])
+    with checkpointing:
+        earlier = checkpointing.earlier(load_annual)
+        standing = Standing() if earlier is None else year.standing_after(earlier, checkpointing.output)
+        return checkpointing.run_with_checkpoints(_Summing(year, standing, earlier, hardware, progress))
 
 
 class _Year:
