@@ -1,4 +1,4 @@
-"""What has been released keeps working. The files in tests/data were written by that release, and are never rewritten."""
+"""What has been released keeps working. That release wrote the files in tests/data, which are never rewritten."""
 
 import shutil
 from pathlib import Path

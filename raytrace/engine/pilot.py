@@ -15,11 +15,11 @@ _KEYS = {"run": {"seed": 0, "rays": 2**19}, "maps.window.bins": [16, 8]}
 def settled_plan(scene: Scene) -> Plan:
     if scene.window is None or scene.window.cooling is None:
         return make_plan(scene)
-    pilot, glow = scene.replace({"run": None}).replace(_KEYS), None
+    pilot, emission = scene.replace({"run": None}).replace(_KEYS), None
     for _ in range(_ROUNDS):
-        plan = make_plan(pilot, Recording.NOWHERE, glow)
+        plan = make_plan(pilot, Recording.NOWHERE, emission)
         backend, sums = CpuBackend(plan), Sums(plan)
         for span in plan.spans(pilot.run.rays, fewest=2):
             sums.add(backend.trace(*span), span)
-        glow = WindowHeat(pilot, sums.readings()).emission_by_band()
-    return make_plan(scene, Recording.NOWHERE, glow)
+        emission = WindowHeat(pilot, sums.readings()).emission_by_band()
+    return make_plan(scene, Recording.NOWHERE, emission)

@@ -1,6 +1,7 @@
 """The space within a cavity: behind its mouth and any window, and within its wall."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -104,7 +105,7 @@ class CavityGeometry(NamedTuple):
         """Rings that fill the cavity exactly: z at the bottom, middle and top of each, and its two radii there."""
         corners = [self.mouth.z, self.mouth.apex_z, *(each.start_z for each in self.wall)]
         edges_m = np.union1d(np.linspace(*self.z_range, count + 1), corners)
-        for low, high in zip(edges_m, edges_m[1:], strict=False):
+        for low, high in pairwise(edges_m):
             if high - low < 1e-9 * np.ptp(edges_m):
                 continue
             z_m = np.linspace(low, high, 3)

@@ -1,6 +1,7 @@
 """The section of a body of revolution, as a chain of segments in the plane of radius and z."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -43,7 +44,7 @@ class Segment(NamedTuple):
 
 def segments_through(radius_m: Sequence[float] | Array, z_m: Sequence[float] | Array) -> list[Segment]:
     points = list(zip(map(float, radius_m), map(float, z_m), strict=True))
-    return [Segment(*start, *end) for start, end in zip(points, points[1:], strict=False)]
+    return [Segment(*start, *end) for start, end in pairwise(points)]
 
 
 def first_crossing(points: Array) -> tuple[int, int] | None:
