@@ -6,17 +6,19 @@ import re
 import signal
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from dataclasses import dataclass, fields
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from raytrace.cli.options import typed, values_in
+from raytrace.cli import options
 from raytrace.errors import InputError
 
 if TYPE_CHECKING:
     from raytrace.engine.execution.options import Options
+    from raytrace.scene.loading import Scene
 
 _LOOPBACK = "127.0.0.1"
 _CONNECT_SECONDS = 10
@@ -24,54 +26,81 @@ _START_SECONDS = 180
 _CLOSE_SECONDS = 10
 _SECONDS_IN = {"": 1, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
-TargetError = Annotated[str | None, typer.Option(metavar="SHARE", help="Stop at this standard error, as in 0.5%.")]
-TargetEntry = Annotated[
-    str | None, typer.Option(metavar="ENTRY", help="The total that it is for. [default: what is delivered]")
-]
-TargetMap = Annotated[str | None, typer.Option(metavar="MAP", help="Or the map whose bins it is for.")]
-TargetFloor = Annotated[
-    str | None, typer.Option(metavar="SHARE", help="Bins under this share of the peak do not count. [default: 10%]")
-]
-MaxTime = Annotated[str | None, typer.Option(metavar="TIME", help="Stop after 90, 30m, 12h or 1:30:00 of tracing.")]
-CheckpointSeconds = Annotated[float | None, typer.Option(metavar="S", help="Between saves. [default: 60]")]
-Resume = Annotated[bool, typer.Option("--resume", help="Go on from the output, if there is one.")]
-Devices = Annotated[str | None, typer.Option(metavar="0,1|all", help="The GPUs to share the work.")]
-Workers = Annotated[int | None, typer.Option(metavar="N", help="Start a local Dask cluster of so many processes.")]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Join a Dask cluster: tcp://HOST:PORT.")]
+
+@dataclass(frozen=True, kw_only=True)
+class _Tracing:
+    rays: options.Rays = None
+    seed: options.Seed = None
+    backend: options.BackendName = "auto"
+    threads: options.Threads = None
 
 
-def target_keys(error: str | None, entry: str | None, flux_map: str | None, floor: str | None) -> dict[str, Any]:
-    given = {"target_error": error, "target_entry": entry, "target_map": flux_map, "target_floor": floor}
-    return {key: typed(text) for key, text in given.items() if text is not None}
+@dataclass(frozen=True, kw_only=True)
+class _Target:
+    target_error: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="Stop at this standard error, as in 0.5%.")
+    ] = None
+    target_entry: Annotated[
+        str | None, typer.Option(metavar="ENTRY", help="The total that it is for. [default: what is delivered]")
+    ] = None
+    target_map: Annotated[str | None, typer.Option(metavar="MAP", help="Or the map whose bins it is for.")] = None
+    target_floor: Annotated[
+        str | None, typer.Option(metavar="SHARE", help="Bins under this share of the peak do not count. [default: 10%]")
+    ] = None
 
 
-@contextmanager
-def running(
-    output: Path,
-    resume: bool,
-    checkpoint_seconds: float | None,
-    max_time: str | None,
-    backend: str,
-    threads: int | None,
-    devices: str | None,
-    workers: int | None,
-    scheduler: str | None,
-) -> Iterator["Options"]:
-    """The flags as keywords, with any cluster open meanwhile."""
-    max_time_s = None if max_time is None else _seconds(max_time)
-    if workers is not None and devices is not None:
-        raise InputError("--devices shares the work among GPUs by itself. Leave out --workers.")
-    with _client(workers, scheduler, threads) as client:
-        yield {
-            "output": output,
-            "resume": resume,
-            "checkpoint_seconds": checkpoint_seconds,
-            "max_time_s": max_time_s,
-            "backend": backend,
-            "threads": None if workers else threads,
-            "devices": devices if devices in (None, "all") else values_in(devices or ""),
-            "client": client,
-        }
+@dataclass(frozen=True, kw_only=True)
+class Flags(_Tracing):
+    """What every long run takes."""
+
+    devices: Annotated[str | None, typer.Option(metavar="0,1|all", help="The GPUs to share the work.")] = None
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Start a local Dask cluster of so many processes.")
+    ] = None
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Join a Dask cluster: tcp://HOST:PORT.")] = (
+        None
+    )
+    max_time: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Stop after 90, 30m, 12h or 1:30:00 of tracing.")
+    ] = None
+    checkpoint_seconds: Annotated[float | None, typer.Option(metavar="S", help="Between saves. [default: 60]")] = None
+    resume: Annotated[bool, typer.Option("--resume", help="Go on from the output, if there is one.")] = False
+    assignments: options.Assignments = None
+    as_json: options.AsJson = False
+
+    def run_keys(self) -> dict[str, Any]:
+        """The flags that stand for keys of [run]."""
+        return {"rays": self.rays, "seed": self.seed}
+
+    def scene(self, name: str) -> "Scene":
+        return options.scene_from(name, self.assignments, **self.run_keys())
+
+    @contextmanager
+    def running(self, output: Path) -> Iterator["Options"]:
+        """The flags as keywords, with any cluster open meanwhile."""
+        max_time_s = None if self.max_time is None else _seconds(self.max_time)
+        if self.workers is not None and self.devices is not None:
+            raise InputError("--devices shares the work among GPUs by itself. Leave out --workers.")
+        with _client(self.workers, self.scheduler, self.threads) as client:
+            yield {
+                "output": output,
+                "resume": self.resume,
+                "checkpoint_seconds": self.checkpoint_seconds,
+                "max_time_s": max_time_s,
+                "backend": self.backend,
+                "threads": None if self.workers else self.threads,
+                "devices": self.devices if self.devices in (None, "all") else options.values_in(self.devices or ""),
+                "client": client,
+            }
+
+
+@dataclass(frozen=True, kw_only=True)
+class FlagsWithTarget(Flags, _Target, _Tracing):
+    """For a run that can stop at a standard error. --help lists the bases' flags from the last base to the first."""
+
+    def run_keys(self) -> dict[str, Any]:
+        target = {field.name: getattr(self, field.name) for field in fields(_Target)}
+        return super().run_keys() | {key: options.typed(text) for key, text in target.items() if text is not None}
 
 
 def _seconds(text: str) -> float:

@@ -10,6 +10,7 @@ import typer
 import raytrace
 from raytrace.cli import longrun, options
 from raytrace.cli.display import ledger_table, progress_bar, with_error
+from raytrace.cli.flag_groups import with_flag_groups
 from raytrace.cli.outputs import check_outputs, unless_resumed
 from raytrace.cli.plain import plain
 from raytrace.cli.saving import save_maps, say_if_unfinished, say_written, where_saved
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 _MONTHLY_COLUMNS = ("available", "aperture", "window_absorbed", "window_transmitted")
 
 
+@with_flag_groups
 def annual(
     scene_name: options.SceneName,
     weather: Annotated[
@@ -35,29 +37,14 @@ def annual(
     output: options.Output = None,
     plot: options.MapsPicture = None,
     csv: Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write the hourly series too.")] = None,
-    rays: options.Rays = None,
-    seed: options.Seed = None,
-    backend: options.BackendName = "auto",
-    threads: options.Threads = None,
-    devices: longrun.Devices = None,
-    workers: longrun.Workers = None,
-    scheduler: longrun.Scheduler = None,
-    max_time: longrun.MaxTime = None,
-    checkpoint_seconds: longrun.CheckpointSeconds = None,
-    resume: longrun.Resume = False,
-    assignments: options.Assignments = None,
-    as_json: options.AsJson = False,
+    *,
+    flags: longrun.Flags,
 ) -> None:
     """Sum a field's energy over a year, or part of one."""
-    scene = options.scene_from(scene_name, assignments, rays, seed=seed)
+    scene = flags.scene(scene_name)
     output = output or Path(f"{Path(scene_name).stem}-annual.h5")
-    check_outputs(scene, [unless_resumed(scene_name, resume), weather], output, plot, csv)
-    with (
-        longrun.running(
-            output, resume, checkpoint_seconds, max_time, backend, threads, devices, workers, scheduler
-        ) as how,
-        progress_bar("Tracing") as progress,
-    ):
+    check_outputs(scene, [unless_resumed(scene_name, flags.resume), weather], output, plot, csv)
+    with flags.running(output) as how, progress_bar("Tracing") as progress:
         result = raytrace.annual(
             scene,
             weather,
@@ -70,8 +57,8 @@ def annual(
             **how,
         )
     output = where_saved(output)
-    if as_json or result.complete:
-        print(json.dumps(plain(_summary(result, output))) if as_json else _table(result))
+    if flags.as_json or result.complete:
+        print(json.dumps(plain(_summary(result, output))) if flags.as_json else _table(result))
     if not result.complete:
         say_if_unfinished(result)
         return
@@ -80,7 +67,7 @@ def annual(
         from raytrace.io.spreadsheets import save_hourly
 
         save_hourly(result.hourly, csv)
-    if not as_json:
+    if not flags.as_json:
         say_written(output, plot, csv)
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import raytrace
 from raytrace.cli import longrun, options
 from raytrace.cli.display import breakdown_table, ledger_table, progress_bar, with_error
+from raytrace.cli.flag_groups import with_flag_groups
 from raytrace.cli.outputs import check_outputs, unless_resumed
 from raytrace.cli.plain import by_name, plain
 from raytrace.cli.saving import save_maps, say_if_gpu_was_unused, say_if_unfinished, say_written, where_saved
@@ -22,45 +23,26 @@ _PEAKS = {
 }
 
 
+@with_flag_groups
 def run(
     scene_name: options.SceneName,
     output: options.Output = None,
     plot: options.MapsPicture = None,
-    rays: options.Rays = None,
-    seed: options.Seed = None,
-    backend: options.BackendName = "auto",
-    threads: options.Threads = None,
-    target_error: longrun.TargetError = None,
-    target_entry: longrun.TargetEntry = None,
-    target_map: longrun.TargetMap = None,
-    target_floor: longrun.TargetFloor = None,
-    devices: longrun.Devices = None,
-    workers: longrun.Workers = None,
-    scheduler: longrun.Scheduler = None,
-    max_time: longrun.MaxTime = None,
-    checkpoint_seconds: longrun.CheckpointSeconds = None,
-    resume: longrun.Resume = False,
-    assignments: options.Assignments = None,
-    as_json: options.AsJson = False,
+    *,
+    flags: longrun.FlagsWithTarget,
 ) -> None:
     """Trace a scene, print its power ledger and write its maps."""
-    target = longrun.target_keys(target_error, target_entry, target_map, target_floor)
-    scene = options.scene_from(scene_name, assignments, rays, seed=seed, **target)
+    scene = flags.scene(scene_name)
     output = output or Path(f"{Path(scene_name).stem}.h5")
-    check_outputs(scene, [unless_resumed(scene_name, resume)], output, plot)
+    check_outputs(scene, [unless_resumed(scene_name, flags.resume)], output, plot)
     try:
-        with (
-            longrun.running(
-                output, resume, checkpoint_seconds, max_time, backend, threads, devices, workers, scheduler
-            ) as how,
-            progress_bar("Tracing") as progress,
-        ):
+        with flags.running(output) as how, progress_bar("Tracing") as progress:
             result = raytrace.trace(scene, progress=progress, **how)
     except UnsavedError as error:
         if error.result.complete:  # The totals at least are not lost.
-            print_result(error.result, None, as_json)
+            print_result(error.result, None, flags.as_json)
         raise
-    finish(result, where_saved(output), plot, as_json)
+    finish(result, where_saved(output), plot, flags.as_json)
 
 
 def finish(result: "Result", output: Path, plot: Path | None, as_json: bool) -> None:

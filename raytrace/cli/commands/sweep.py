@@ -9,6 +9,7 @@ import typer
 import raytrace
 from raytrace.cli import longrun, options
 from raytrace.cli.display import printable, progress_bar
+from raytrace.cli.flag_groups import with_flag_groups
 from raytrace.cli.outputs import check_outputs
 from raytrace.cli.plain import plain
 from raytrace.cli.saving import say_if_unfinished, say_written, where_saved
@@ -26,6 +27,7 @@ _FIGURES = {
 }
 
 
+@with_flag_groups
 def sweep(
     scene_name: options.SceneName,
     vary: Annotated[
@@ -40,22 +42,8 @@ def sweep(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE.png", callback=options.picture, help="[default: beside the HDF5 file]")
     ] = None,
-    rays: options.Rays = None,
-    seed: options.Seed = None,
-    backend: options.BackendName = "auto",
-    threads: options.Threads = None,
-    target_error: longrun.TargetError = None,
-    target_entry: longrun.TargetEntry = None,
-    target_map: longrun.TargetMap = None,
-    target_floor: longrun.TargetFloor = None,
-    devices: longrun.Devices = None,
-    workers: longrun.Workers = None,
-    scheduler: longrun.Scheduler = None,
-    max_time: longrun.MaxTime = None,
-    checkpoint_seconds: longrun.CheckpointSeconds = None,
-    resume: longrun.Resume = False,
-    assignments: options.Assignments = None,
-    as_json: options.AsJson = False,
+    *,
+    flags: longrun.FlagsWithTarget,
 ) -> None:
     """Trace a scene for every combination of some keys' values, with common random numbers."""
     from raytrace.io.spreadsheets import save_sweep
@@ -63,11 +51,9 @@ def sweep(
     from raytrace.report.sweeps import draw_sweep
     from raytrace.scene.loading import files_named_in, origin
 
-    fixed = [each.partition("=")[0].strip() for each in assignments or ()]
-    run_keys: dict[str, Any] = {"rays": rays, "seed": seed}
-    run_keys |= longrun.target_keys(target_error, target_entry, target_map, target_floor)
-    varied = _varied(vary, [*fixed, *(f"run.{key}" for key, given in run_keys.items() if given is not None)])
-    scene, goal = options.scene_from(scene_name, assignments, **run_keys), maximize or minimize
+    fixed = [each.partition("=")[0].strip() for each in flags.assignments or ()]
+    varied = _varied(vary, [*fixed, *(f"run.{key}" for key, given in flags.run_keys().items() if given is not None)])
+    scene, goal = flags.scene(scene_name), maximize or minimize
     if maximize and minimize:
         raise InputError("--maximize and --minimize are both given. Keep one.")
     if goal:
@@ -77,19 +63,14 @@ def sweep(
     named = files_named_in(varied, origin(scene).parent)
     check_outputs(scene, [scene_name, *named], output, csv, plot)
 
-    with (
-        longrun.running(
-            output, resume, checkpoint_seconds, max_time, backend, threads, devices, workers, scheduler
-        ) as how,
-        progress_bar("Tracing") as progress,
-    ):
+    with flags.running(output) as how, progress_bar("Tracing") as progress:
         result = raytrace.sweep(scene, varied, progress=progress, **how)
     output = where_saved(output)
     say_if_unfinished(result)
     save_sweep(result, csv)
     save_picture(draw_sweep(result), plot)
     best = result.best(goal, minimize=bool(minimize)) if goal and result.complete else []
-    if as_json:
+    if flags.as_json:
         names = (
             "varied",
             "power_w",
