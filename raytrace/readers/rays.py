@@ -1,7 +1,6 @@
 """Files of saved rays, read a batch at a time. docs/file-format.md describes them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from functools import lru_cache
 from hashlib import sha256
 from pathlib import Path
@@ -11,7 +10,8 @@ import numpy as np
 
 from raytrace.arrays import Array, Integers, Table
 from raytrace.errors import InputError
-from raytrace.io.writing.provenance import digest_of_datasets, is_held, why_held
+from raytrace.io.writing.provenance import digest_of_datasets
+from raytrace.readers.hdf5 import open_checked
 
 FORMAT, FORMAT_VERSION = "raytrace rays", 1
 
@@ -76,21 +76,8 @@ def _digest(path: Path, *_: object) -> bytes:
     return digest_of_datasets(path)
 
 
-@contextmanager
-def _opened(path: Path) -> Iterator[Any]:
-    import h5py
-
-    if not path.is_file():
-        raise InputError(f"{path} does not exist. Check the name and the folder.")
+def _opened(path: Path) -> AbstractContextManager[Any]:
     remedy = "Give an .h5 file from `raytrace export --to rays`."
-    try:
-        with h5py.File(path, "r") as file:
-            if str(file.attrs.get("format")) != FORMAT:
-                raise InputError(f"{path} holds no saved rays. {remedy}")
-            if file.attrs["format_version"] > FORMAT_VERSION:
-                raise InputError(f"{path} has a newer format than {FORMAT_VERSION}. Upgrade raytrace.")
-            yield file
-    except (OSError, KeyError) as error:
-        if is_held(error):
-            raise InputError(why_held(path)) from error
-        raise InputError(f"{path} is damaged, or is not HDF5. {remedy}") from error
+    return open_checked(
+        path, [FORMAT], FORMAT_VERSION, if_other_kind=lambda _: f"holds no saved rays. {remedy}", if_damaged=remedy
+    )

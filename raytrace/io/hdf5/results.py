@@ -4,22 +4,21 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, ExitStack, closing
 from pathlib import Path
 from typing import IO, Any
 
 import h5py
 import numpy as np
 
-from raytrace.errors import InputError
 from raytrace.io.hdf5 import datasets
 from raytrace.io.hdf5.datasets import get, put
 from raytrace.io.hdf5.streams import ForgivingStream
 from raytrace.io.writing.files import Output
 from raytrace.io.writing.inputs import inputs_of
-from raytrace.io.writing.provenance import is_held, why_held
 from raytrace.io.writing.seal import SEAL_ATTRIBUTES, seal
+from raytrace.readers.hdf5 import open_checked
 from raytrace.results.annual import AnnualResult, Hourly, InterpolationError
 from raytrace.results.result import Estimate, Result
 from raytrace.results.sweep import SweepResult
@@ -138,22 +137,15 @@ def stored_scene(path: str | os.PathLike[str]) -> Scene:
         return datasets.get_scene(file)
 
 
-@contextmanager
-def _opened(path: str | os.PathLike[str], *kinds: str) -> Iterator[h5py.File]:
-    if not Path(path).is_file():
-        raise InputError(f"{path} does not exist. Check the name and the folder.")
-    try:
-        with h5py.File(path, "r") as file:
-            if (kind := str(file.attrs.get("format"))) not in kinds:
-                foreign = "is not a raytrace result. Give a file that `raytrace run` wrote."
-                raise InputError(f"{path} {_REMEDIES.get(kind, foreign)}")
-            if (version := file.attrs["format_version"]) > FORMAT_VERSION:
-                raise InputError(f"{path} has format {version}, newer than {FORMAT_VERSION}. Upgrade raytrace.")
-            yield file
-    except (OSError, KeyError, RuntimeError, TypeError, UnicodeError, json.JSONDecodeError) as error:
-        if is_held(error):
-            raise InputError(why_held(path)) from error
-        raise InputError(f"{path} is damaged, or is not HDF5. Restore it, or run its scene again.") from error
+def _opened(path: str | os.PathLike[str], *kinds: str) -> AbstractContextManager[h5py.File]:
+    foreign = "is not a raytrace result. Give a file that `raytrace run` wrote."
+    return open_checked(
+        path,
+        kinds,
+        FORMAT_VERSION,
+        if_other_kind=lambda kind: _REMEDIES.get(kind, foreign),
+        if_damaged="Restore it, or run its scene again.",
+    )
 
 
 def _write_common(file: h5py.Group, result: Result | AnnualResult) -> None:
