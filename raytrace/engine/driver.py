@@ -15,6 +15,7 @@ from raytrace.engine.execution.options import Options, Progress, understood
 from raytrace.engine.execution.pool import Tick, no_tick
 from raytrace.engine.pilot import settled_plan
 from raytrace.engine.plan.plan import Plan
+from raytrace.engine.tallies.migration import migrated_sums
 from raytrace.engine.tallies.sums import Sums
 from raytrace.engine.tallies.target import Target
 from raytrace.heliostats.notes import notes_on
@@ -49,6 +50,7 @@ def trace(scene: Scene, *, progress: Progress | None = None, **options: Unpack[O
     with checkpointing:
         if earlier := checkpointing.earlier(load_result):
             require_resumable(earlier, scene, checkpointing.output)
+            earlier = checkpointing.still_valid(earlier, checkpointing.output)
         return checkpointing.run_with_checkpoints(Tracing(scene, hardware, earlier, progress))
 
 
@@ -70,7 +72,7 @@ class Tracing:
             self._backend = Cluster(plan, hardware) if hardware.client else choose_backend(plan, hardware)
             self._sums = Sums(plan)
         if earlier is not None:
-            self._sums.restore(earlier.sums)
+            self._sums.restore(migrated_sums(earlier, plan))
         self._fingerprints = {SAVED_RAYS: plan.replay.file.fingerprint()} if plan.replay else {}
         self._budget = plan.replay.launched if plan.replay else scene.run.budget
         self._seconds = earlier.trace_seconds if earlier else 0.0

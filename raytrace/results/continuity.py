@@ -11,18 +11,58 @@ from raytrace.errors import InputError
 from raytrace.results.annual import AnnualResult
 from raytrace.results.result import Result
 from raytrace.scene.loading import Scene, saved_rays_of, tables_of
+from raytrace.scene.settings import emits_infrared
 
 AFRESH = "Undo the change, or start afresh under another name."
 SAVED_RAYS = "saved_rays"
 """Among a replay's sums, the fingerprint of its file of rays."""
+LAYOUT = "layout"
+"""Among the sums, the number of their layout. Those of 0.1.0 have none."""
+_LAYOUT_NUMBER = 2
+"""Raise it whenever a stored sum moves or changes its meaning, and extend engine/tallies/migration.py."""
+_FIRST_RELEASE = "0.1.0"
+MISFIT = "The stored sums do not fit this scene. Start afresh, under another name."
+OUTDATED = f"was traced by raytrace {_FIRST_RELEASE}, which took a solid window as thin for the infrared"
+
+
+def layout_mark() -> Table:
+    return {LAYOUT: np.array([_LAYOUT_NUMBER])}
+
+
+def has_current_layout(sums: Table) -> bool:
+    return np.array_equal(sums.get(LAYOUT, ()), [_LAYOUT_NUMBER])
+
+
+def is_outdated(result: Result | AnnualResult) -> bool:
+    """Whether its rays met other physics than they would now, so that no new ones may be added to them."""
+    window = result.scene.window
+    is_solid = window is not None and window.model == "solid"
+    return result.version == _FIRST_RELEASE and is_solid and emits_infrared(result.scene)
+
+
+def require_same_physics(one_name: str, one: Result, other_name: str, other: Result) -> None:
+    """For merging two runs of one scene."""
+    if one.version == other.version:
+        return
+    if {one.version, other.version} != {_FIRST_RELEASE, __version__}:
+        raise InputError(f"{other_name} and {one_name} come from different versions of raytrace. Trace one again.")
+    for name, result in ((one_name, one), (other_name, other)):
+        if is_outdated(result):
+            raise InputError(f"{name} {OUTDATED}, so it cannot be merged with newer runs. Trace it again.")
 
 
 def require_resumable(earlier: Result | AnnualResult, scene: Scene, name: object) -> None:
     """Only the budget and the target may have changed."""
     if not earlier.sums:
         raise InputError(f"{name} holds no sums to go on from. Trace more with another --seed, and use raytrace merge.")
-    if earlier.version != __version__:
+    if earlier.version not in (_FIRST_RELEASE, __version__):
         raise InputError(f"{name} was traced by raytrace {earlier.version}. Resume it with that, or start afresh.")
+    is_known = LAYOUT not in earlier.sums if earlier.version == _FIRST_RELEASE else has_current_layout(earlier.sums)
+    if not is_known:
+        raise InputError(
+            f"{name} holds its sums in another layout. Resume it with the raytrace that wrote it, "
+            "or start afresh under another name."
+        )
     seeds = [f"run.seed is {scene.run.seed}, and was {earlier.scene.run.seed}"]
     for change in [*differences(earlier.scene, scene), *seeds * (scene.run.seed != earlier.scene.run.seed)]:
         raise InputError(f"Cannot resume {name}, as the scene has changed: {change}. {AFRESH}")

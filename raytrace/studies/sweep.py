@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import partial
-from itertools import islice
+from itertools import islice, takewhile
 from typing import Any, Unpack
 
 from raytrace.engine.driver import Tracing
@@ -55,9 +55,14 @@ def sweep(
     with checkpointing:
         if (earlier := checkpointing.earlier(load_sweep)) and list(earlier.varied.items()) != list(varied.items()):
             raise InputError(f"Cannot resume {checkpointing.output}, as it varies other keys or values. {AFRESH}")
-        results = earlier.results if earlier else ()
-        for result, each in zip(results, scenes, strict=False):
+        stored = earlier.results if earlier else ()
+        for result, each in zip(stored, scenes, strict=False):
             require_resumable(result, each, checkpointing.output)
+        results = {
+            point: result
+            for point, result in enumerate(stored)
+            if checkpointing.still_valid(result, f"Point {point + 1} of {checkpointing.output}")
+        }
         return checkpointing.run_with_checkpoints(_Sweeping(varied, scenes, results, hardware, progress))
 
 
@@ -66,12 +71,12 @@ class _Sweeping:
         self,
         varied: Mapping[str, Sequence[Any]],
         scenes: Sequence[Scene],
-        earlier: Sequence[Result],
+        earlier: Mapping[int, Result],
         hardware: Hardware,
         progress: Progress | None,
     ) -> None:
         self._varied, self._scenes, self._hardware, self._progress = varied, scenes, hardware, progress
-        self._results = dict(enumerate(earlier))
+        self._results = dict(earlier)
         self._current: dict[int, Tracing] = {}
         self._said: set[str] = set()
 
@@ -87,11 +92,14 @@ class _Sweeping:
         return "rays" if all(each.stopped_by == "rays" for each in self._results.values()) else "target_error"
 
     def has_result(self) -> bool:
-        return bool(self._results) or any(tracing.has_result() for tracing in self._current.values())
+        return 0 in self._results or any(tracing.has_result() for tracing in self._current.values())
 
     def result(self, stopped_by: str) -> SweepResult:
         begun = {point: each.result(stopped_by) for point, each in self._current.items() if each.has_result()}
-        return SweepResult(self._varied, tuple((self._results | begun).values()), stopped_by)
+        known = self._results | begun
+        # A sweep holds its first points only, so those beyond one that is to be traced afresh must wait.
+        first = takewhile(known.__contains__, range(len(self._scenes)))
+        return SweepResult(self._varied, tuple(known[point] for point in first), stopped_by)
 
     def _is_done(self, point: int) -> bool:
         result, run = self._results.get(point), self._scenes[point].run

@@ -11,6 +11,7 @@ from raytrace.engine.plan.plan import Plan
 from raytrace.engine.tallies.breakdown import BreakdownMoments
 from raytrace.engine.tallies.moments import Moments
 from raytrace.errors import InputError
+from raytrace.results.continuity import MISFIT, has_current_layout, layout_mark
 from raytrace.results.result import Estimate, FluxMap, Histogram, Readings, Slices, VolumeMap
 from raytrace.scene.settings import FEWEST_RAYS
 
@@ -33,12 +34,13 @@ class Sums:
         self.parts.add(tally)
 
     def state(self) -> Table:
-        return {"position": np.array(self.moments.at)} | {name: each.copy() for name, each in self._arrays().items()}
+        arrays = {name: each.copy() for name, each in self._arrays().items()}
+        return {"position": np.array(self.moments.at), **arrays, **layout_mark()}
 
     def restore(self, state: Table) -> None:
         for name, array in self._arrays().items():
-            if name not in state or state[name].shape != array.shape:
-                raise InputError("The stored sums do not fit this scene. Start afresh, under another name.")
+            if not has_current_layout(state) or name not in state or state[name].shape != array.shape:
+                raise InputError(MISFIT)
             array[...] = state[name]
         self.moments.at = Position(*state["position"].tolist())
 

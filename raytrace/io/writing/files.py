@@ -43,6 +43,8 @@ class Output:
         self.path = path
         self._outdated: dict[Path, tuple[int, ...]] = {}
         """Files whose work the next write carries on, each with the state that it was in."""
+        self._reasons: dict[Path, str] = {}
+        """Why a file must be kept, however little it cost."""
         self._kept: Path | None = None
         """Costly work that was moved aside, and that this may turn out to repeat."""
         self._place: Path | None = None
@@ -52,6 +54,11 @@ class Output:
         """What is written next holds all the work in `path`, so that need not be kept."""
         if not provenance_of(target := _resolved(path)).is_edited:
             self._outdated[target] = _state(target)
+
+    def keep(self, path: Path, reason: str) -> None:
+        """What is written next does not carry on `path` after all. `reason` follows its name in a sentence."""
+        self._outdated.pop(target := _resolved(path), None)
+        self._reasons[target] = reason
 
     @contextmanager
     def replacing(self, kind: str, inputs: Iterable[Path] = ()) -> Iterator[Path]:
@@ -98,7 +105,7 @@ class Output:
     def _put(self, draft: Path, place: Path, kind: str) -> None:
         is_expendable = not place.exists() or not place.stat().st_size or self._is_outdated(place)
         found = None if is_expendable else provenance_of(place)
-        reason = found and _why_keep(found, kind)
+        reason = found and (self._reasons.get(place) or _why_keep(found, kind))
         kept = _free_name(place) if reason and not _is_duplicate(place, draft) else None
         if kept:
             _move(place, kept)
@@ -108,6 +115,7 @@ class Output:
             if kept and not place.exists():
                 kept.replace(place)
             raise
+        self._reasons.pop(place, None)
         if found and kept:
             log.warning(legible(f"{place.name} {reason}, so it is kept as {kept}."))
             self._kept = kept if found.kind == kind and not found.is_edited else self._kept

@@ -22,7 +22,7 @@ from raytrace.engine.plan.aiming import Aimer
 from raytrace.engine.plan.plan import Plan
 from raytrace.engine.tallies.sums import Sums
 from raytrace.results.annual import AnnualResult
-from raytrace.results.continuity import joined_names
+from raytrace.results.continuity import joined_names, layout_mark
 from raytrace.results.result import Estimates, FluxMap, Readings
 from raytrace.scene.loading import Scene
 from raytrace.scene.sky import Sunlight
@@ -107,7 +107,9 @@ class Survey:
         }
 
     def state(self) -> Table:
-        return {"standing": np.array(self.standing)} | {name: sums.copy() for name, sums in self._sums.items()}
+        """The sums go by name and are in physical units, just as in 0.1.0, so they need no migration."""
+        arrays = {name: sums.copy() for name, sums in self._sums.items()}
+        return {"standing": np.array(self.standing), **arrays, **layout_mark()}
 
     def _mean(self, name: str, is_known: Any) -> Estimates:
         budget = np.where(is_known, self._scene.run.rays, np.nan)
