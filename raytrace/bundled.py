@@ -9,6 +9,7 @@ KERNELS = _ROOT / "kernels"
 EXAMPLES = _ROOT / "examples"
 FIELDS = _ROOT / "fields"
 GEOMETRIES = _ROOT / "geometries"
+CAVITIES = GEOMETRIES / "cavities"
 COATINGS = GEOMETRIES / "coatings"
 
 

@@ -69,6 +69,18 @@ def breakdown_table(parts: "Breakdown", title: str, rows: Iterable[int]) -> str:
     return "\n".join(lines)
 
 
+def parts_table(parts: Mapping[str, Mapping[str, tuple[float, float]]]) -> str:
+    """The power on each part of a cavity's wall."""
+    prefix, scale = _prefix(max(abs(value) for figures in parts.values() for value, _ in figures.values()) / 100)
+    width = max(24, *(len(name) + 1 for name in parts))
+    titles = (f"{figure.removesuffix('_w')} {prefix}W" for figure in next(iter(parts.values())))
+    lines = ["part".ljust(width) + "".join(f"{title:>17}{'std error':>12}" for title in titles)]
+    for name, figures in parts.items():
+        cells = (f"{value / scale:17,.3f}{stderr / scale:12,.3f}" for value, stderr in figures.values())
+        lines.append(printable(name).ljust(width) + "".join(cells))
+    return "\n".join(lines)
+
+
 def printable(text: str) -> str:
     """A user's words, with nothing in them that a terminal would obey."""
     return "".join(letter if letter.isprintable() else "?" for letter in text)

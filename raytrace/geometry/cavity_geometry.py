@@ -77,6 +77,20 @@ class CavityGeometry(NamedTuple):
         radius_m, z_m = (np.concatenate([edges[0][:1], *(each[1:] for each in edges)]) for edges in (radii, heights))
         return radius_m, z_m, np.concatenate(areas)
 
+    def along_wall(self, rings: int, shares: Array) -> tuple[Array, Array]:
+        """Radius and z, at those fractions of the way through the wall's rings."""
+        places = np.interp(shares, self._joints(rings), np.arange(len(self.wall) + 1))
+        numbers = np.minimum(places.astype(int), len(self.wall) - 1)
+        radius_m, z_m = np.empty((2, len(shares)))
+        for number, each in enumerate(self.wall):
+            steps = places[on_it := numbers == number] - number
+            radius_m[on_it], z_m[on_it] = each.at(steps**2 if each.curvature else steps)
+        return radius_m, z_m
+
+    def _joints(self, rings: int) -> Array:
+        ends = np.cumsum(self.ring_counts(rings))
+        return np.asarray(np.r_[0, ends] / ends[-1])
+
     def section(self, across: Array, z_m: Array) -> tuple[Array, Array]:
         """Radius and z by [z, across], at those fractions of the way from the window or the axis to the envelope."""
         outer = _root_of(self.envelope_terms, z_m)[:, None]

@@ -22,8 +22,9 @@ def save_loads(result: Result, path: str | os.PathLike[str], *, part: str = "win
     window: what it absorbs, in W/m2 if it is thin and W/m3 if solid, with any temperatures.
     temperature: the glass as a solid mesh, whichever its model.
     medium: the source term within a cavity, in W/m3.
+    wall: the load on a cavity's wall, in W/m2, with each cell's part.
     """
-    path, parts = Path(path), {"window": _window, "temperature": _temperature, "medium": _medium}
+    path, parts = Path(path), {"window": _window, "temperature": _temperature, "medium": _medium, "wall": _wall}
     if part not in parts:
         raise InputError(f"There is no part {part!r} to export. {suggest(part, parts)}")
     cells = parts[part](result)
@@ -76,4 +77,24 @@ def _medium(result: Result) -> Cells:
     def section(across: Array, depths: Array) -> tuple[Array, Array]:
         return cavity.section(across, np.interp(depths, [0, 1], cavity.z_range))
 
-    return Cells(section, True, solar.volume, loads, {}, {}, _FEWEST_MEDIUM_LAYERS)
+    inside = cavity.volumes if scene.cavity.shape == "profile" else None
+    return Cells(section, True, solar.volume, loads, {}, {}, _FEWEST_MEDIUM_LAYERS, inside)
+
+
+def _wall(result: Result) -> Cells:
+    if (scene := result.scene).cavity is None:
+        raise InputError("The result has no cavity, and so no wall. Give the result of a scene with a [cavity].")
+    cavity, rings = cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0), scene.maps.wall.bins[0]
+    loads, areas_m2 = dict[str, Array](), result.maps["wall_absorbed"].area[None]
+    for name in ("absorbed", "infrared_net", "net"):
+        if (each := result.maps.get(f"wall_{name}")) is not None:
+            loads |= {f"{name}_w_m2": each.flux[None], f"{name}_stderr_w_m2": each.stderr[None]}
+    owners = np.repeat(scene.cavity.owners() or [0] * len(cavity.wall), cavity.ring_counts(rings))
+    parts = np.broadcast_to(owners[:, None], areas_m2.shape)
+
+    def section(shares: Array, _: Array) -> tuple[Array, Array]:
+        radius_m, z_m = cavity.along_wall(rings, shares)
+        return radius_m[None], z_m[None]
+
+    names = np.array(scene.cavity.part_names)[parts]
+    return Cells(section, False, areas_m2, loads, {"part": parts}, {}, labels={"part_name": names})

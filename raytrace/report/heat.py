@@ -2,7 +2,10 @@
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
 
+from raytrace.arrays import Array
+from raytrace.geometry.cavity_geometry import CavityGeometry
 from raytrace.report.maps import draw_on
 from raytrace.report.pictures import blank
 from raytrace.results.result import Result, WindowTemperature
@@ -34,13 +37,26 @@ def draw_medium(result: Result) -> Figure:
     cavity = cavity_of(result.scene.cavity, result.scene.window, result.scene.aperture.radius_m or 0)
     titles = {"medium": "Sunlight absorbed in the medium", "medium_infrared_net": "Net infrared into the medium"}
     shown = {title: result.volumes[name] for name, title in titles.items() if name in result.volumes}
-    figure = blank(7 * len(shown), 3.6)
+    figure, (wall, mouth) = blank(7 * len(shown), 3.6), _outline(cavity)
     for axes, (title, volume) in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown.items(), strict=True):
         values = np.repeat(volume.power.mean(axis=2) / 1000, -(-_SMOOTH_LAYERS // len(volume.power)), axis=0)
         radius_m, z_m = cavity.section(volume.edges["across"], np.linspace(*cavity.z_range, len(values) + 1))
         most, is_signed = np.abs(values).max() or 1, values.min() < 0
         colours = "RdBu_r" if is_signed else "inferno"
         mesh = axes.pcolormesh(z_m, radius_m, values, cmap=colours, vmin=-most * is_signed, vmax=most, rasterized=True)
+        mesh.set_clip_path(Polygon(np.vstack([wall, mouth]), transform=axes.transData))
+        axes.plot(*wall.T, color="dimgrey", linewidth=2.5, label="wall", clip_on=False, zorder=3)
+        if result.scene.window:
+            axes.plot(*mouth.T, color="deepskyblue", linewidth=2.5, label="window", clip_on=False, zorder=3)
+        axes.spines[["top", "right"]].set_visible(False)
         axes.set(title=title, xlabel="z (m), into the receiver", ylabel="radius (m)", aspect="equal")
         figure.colorbar(mesh, label="kW/m³", shrink=0.85)
     return figure
+
+
+def _outline(cavity: CavityGeometry) -> tuple[Array, Array]:
+    """Points of z and radius: along the wall from the far pole, and on across the mouth to the axis."""
+    radius_m, z_m, _ = cavity.wall_rings(_SMOOTH_LAYERS)
+    mouth = cavity.mouth
+    dome_z = np.linspace(mouth.z, mouth.apex_z, _SMOOTH_LAYERS)
+    return np.c_[z_m, radius_m], np.c_[dome_z, np.r_[mouth.radius, mouth.dome_radius(dome_z[1:-1]), 0]]

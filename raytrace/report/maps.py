@@ -1,16 +1,19 @@
 """The flux maps of a Result, with their errors."""
 
 from collections.abc import Mapping, Sequence
+from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from raytrace.arrays import Array
-from raytrace.report.pictures import blank
+from raytrace.report.pictures import blank, literal
 from raytrace.results.annual import AnnualResult
 from raytrace.results.result import Result
 from raytrace.scene.sections.receiver import Aperture
+from raytrace.scene.settings import Settings
+from raytrace.scene.shapes import cavity_of
 
 _TITLES = {
     "secondary_inlet": "On the secondary's inlet",
@@ -53,6 +56,8 @@ def draw_maps(result: Result | AnnualResult, names: Sequence[str] = ()) -> Figur
         below.set_title("Standard error")
         if name == "aperture" and not is_cylinder:
             _outline_aperture(above, scene.aperture)
+        if name.startswith("wall"):
+            _mark_parts(above, scene)
     return figure
 
 
@@ -84,6 +89,24 @@ def draw_on(
     axes.figure.colorbar(
         axes.pcolormesh(x, y, values, cmap=colours, vmin=least, vmax=most, rasterized=True), label=unit, shrink=0.85
     )
+
+
+def _mark_parts(axes: Axes, scene: Settings) -> None:
+    """On the unrolled wall, a line where each part ends, and its name if there is room."""
+    if scene.cavity is None or not scene.cavity.parts:
+        return
+    lengths_m = [each.chord for each in cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0).wall]
+    joints_m, first = np.r_[0, np.cumsum(lengths_m)], 0
+    backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1.5}
+    for owner, segments in groupby(scene.cavity.owners()):
+        last = first + len(list(segments))
+        start_m, end_m = joints_m[[first, last]]
+        if first:
+            axes.axhline(start_m, color="grey", linewidth=0.8, linestyle="--")
+        if end_m - start_m > 0.04 * joints_m[-1]:
+            name = literal(scene.cavity.part_names[owner][:30])
+            axes.text(8, (start_m + end_m) / 2, name, va="center", fontsize="small", bbox=backing)
+        first = last
 
 
 def _outline_aperture(axes: Axes, aperture: Aperture) -> None:

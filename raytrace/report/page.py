@@ -58,7 +58,8 @@ def page(result: Result | AnnualResult | SweepResult) -> str:
 
 
 def notebook_view(result: Result) -> str:
-    return "\n".join([*_notes(result.notes), _ledger(result.power_w, "W"), embedded(draw_maps(result), "Flux maps")])
+    tables = [_ledger(result.power_w, "W"), *([_parts(result.parts)] if result.parts else [])]
+    return "\n".join([*_notes(result.notes), *tables, embedded(draw_maps(result), "Flux maps")])
 
 
 def _of_run(result: Result) -> Iterator[str]:
@@ -74,8 +75,11 @@ def _of_run(result: Result) -> Iterator[str]:
             yield embedded(curves.draw_depths(result), "Absorption against depth")
         if len(result.histograms["absorbed_spectrum"].power) > 1:
             yield embedded(curves.draw_spectra(result), "Spectra")
-    if "medium" in result.volumes:
+    if result.parts or "medium" in result.volumes:
         yield "<h2>In the cavity</h2>"
+    if result.parts:
+        yield _parts(result.parts)
+    if "medium" in result.volumes:
         yield embedded(draw_medium(result), "Heat in the medium")
     if result.thermal_w:
         yield "<h2>Infrared</h2>"
@@ -129,6 +133,12 @@ def _ledger(ledger: Mapping[str, Estimate], unit: str) -> str:
     available = ledger["available" if "available" in ledger else "emitted"].value or 1
     rows = ([name, _kilo(*each), f"{each.value / available:.3%}"] for name, each in ledger.items())
     return _table(["entry", f"k{unit}", "share"], rows)
+
+
+def _parts(parts: Mapping[str, Mapping[str, Estimate]]) -> str:
+    titles = [f"{figure.removesuffix('_w')}, kW" for figure in next(iter(parts.values()))]
+    rows = ([name, *(_kilo(*each) for each in figures.values())] for name, figures in parts.items())
+    return _table(["part", *titles], rows)
 
 
 def _groups(groups: Breakdown) -> str:

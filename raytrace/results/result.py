@@ -1,7 +1,7 @@
 """What a run found. It is the same whether just traced or read from a file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -83,7 +83,8 @@ class VolumeMap:
     """Absorbed power and its standard error in W/m3, and each cell's volume in m3, by [layer, ring, sector].
 
     In a window the edges are those of its maps, and `layer`: metres behind the front, at the apex. In a medium they
-    are `depth` (m), `across` (from 0 at the axis or the window to 1 at the wall) and `angle`.
+    are `depth` (m), `across` (from 0 at the axis or the window to 1 at the wall) and `angle`. A profile's cells
+    fill the cylinder round it. Only what lies within its wall counts as volume, and a cell with none has no power.
     """
 
     power: Array
@@ -122,6 +123,7 @@ class Readings(NamedTuple):
     maps: Mapping[str, FluxMap]
     volumes: Mapping[str, VolumeMap]
     histograms: Mapping[str, Histogram]
+    parts: Mapping[str, Mapping[str, Estimate]] = {}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -172,6 +174,8 @@ class Result(Ending):
     """With a solid window, `window`. With a medium, `medium`, and if it is hot `medium_infrared_net`."""
     histograms: Mapping[str, Histogram]
     """With a window: `incidence`, `absorbed_spectrum` and `transmitted_spectrum`; with a solid one also `seal`."""
+    parts: Mapping[str, Mapping[str, Estimate]] = field(default_factory=dict)
+    """By name, each part of a profile's wall: `absorbed_w`, and if it is hot `infrared_net_w` and their sum `net_w`."""
     slices: Slices
     heliostats: Breakdown | None
     """None with a beam."""

@@ -9,6 +9,7 @@ from raytrace import bundled
 from raytrace.errors import InputError, suggest
 from raytrace.readers.text import decoded, read_bytes
 from raytrace.scene.messages.refusals import subsection
+from raytrace.scene.sections.cavity import SHAPE_KEYS
 from raytrace.scene.sections.values import Section
 from raytrace.scene.settings import Settings
 from raytrace.scene.toml_text import MOST_LEVELS, parse_toml, require_shallow
@@ -20,7 +21,7 @@ MOST_SCENE_BYTES = 10_000_000
 _AS_TYPED = str.maketrans("\u00a0\u201c\u201d\u201e\u2212", ' """-')
 """What word processors and web pages make of spaces, quotes and minus signs."""
 
-_PRESET_FOLDERS = {"field": bundled.FIELDS, "window": bundled.GEOMETRIES}
+_PRESET_FOLDERS = {"field": bundled.FIELDS, "window": bundled.GEOMETRIES, "cavity": bundled.CAVITIES}
 
 
 def read_keys(path: Path) -> Keys:
@@ -45,7 +46,11 @@ def combine(keys: Keys, overrides: Mapping[str, Any]) -> Keys:
     for section in _PRESET_FOLDERS:
         if not (isinstance(table := changes.get(section), dict) and "preset" in table):
             continue
-        if table["preset"] is not None:
+        if table["preset"] is not None and section == "cavity" and isinstance(keys.get(section), dict):
+            # It is a shape: the scene keeps its own wall, medium and temperatures.
+            kept = {key: value for key, value in keys[section].items() if key not in SHAPE_KEYS}
+            keys[section], changes[section] = kept | {"preset": table["preset"]}, _without_preset(table)
+        elif table["preset"] is not None:
             # A preset chosen by an override would otherwise hide behind the keys that are already there.
             keys.pop(section, None)
             presets[section], changes[section] = {"preset": table["preset"]}, _without_preset(table)

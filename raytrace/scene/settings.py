@@ -181,7 +181,7 @@ def lacking_for_maps(settings: Settings) -> dict[str, str]:
 
 
 def temperature_keys(settings: Settings) -> list[str]:
-    """Those that are given."""
+    """Those that are given. A part of a cavity has one only beside the cavity's own."""
     keys = {
         "receiver": ("temperature_k",),
         "window": ("temperature_k", "cooling"),

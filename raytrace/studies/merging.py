@@ -36,14 +36,14 @@ def merge(runs: Iterable[Result | str | os.PathLike[str]]) -> Result:
             pooled[name] = replace(template, **{quantity: value}, stderr=stderr)
         return pooled
 
-    def ledger(kind: str) -> dict[str, Estimate]:
-        pooled = _by_name([getattr(result, kind) for result in results], rays)
+    def ledger(tables: Iterable[Mapping[str, Estimate]]) -> dict[str, Estimate]:
+        pooled = _by_name(list(tables), rays)
         return {name: Estimate(float(value), float(stderr)) for name, (value, stderr) in pooled.items()}
 
     maps, volumes, histograms = binned("maps", "flux"), binned("volumes", "power"), binned("histograms", "power")
-    readings, temperature = with_window_heat(
-        first.scene, Readings(ledger("power_w"), ledger("thermal_w"), maps, volumes, histograms)
-    )
+    solar, thermal = ledger(each.power_w for each in results), ledger(each.thermal_w for each in results)
+    parts = {name: ledger(each.parts[name] for each in results) for name in first.parts}
+    readings, temperature = with_window_heat(first.scene, Readings(solar, thermal, maps, volumes, histograms, parts))
     return replace(
         first,
         scene=first.scene.replace({"run": None}).replace({"run.seed": first.seeds[0], "run.rays": _budget(rays)}),

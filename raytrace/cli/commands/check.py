@@ -32,7 +32,7 @@ def check(scene_name: SceneName, assignments: Assignments = None, as_json: AsJso
         print(json.dumps(facts | {"files": read, "notes": notes, "doubts": questions, "settings": settings}))
         return
     for section, keys in settings.items():
-        print(f"[{section}] " + ", ".join(f"{key} = {_shown(value)}" for key, value in keys.items()))
+        print(printable(f"[{section}] " + ", ".join(f"{key} = {_shown(value)}" for key, value in keys.items())))
     print()
     for name, value in facts.items():
         if value is not None:

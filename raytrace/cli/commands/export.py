@@ -8,7 +8,7 @@ import typer
 import raytrace
 from raytrace.cli import options
 from raytrace.cli.commands.importing import is_source_of
-from raytrace.cli.display import progress_bar
+from raytrace.cli.display import printable, progress_bar
 from raytrace.cli.outputs import check_outputs
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
@@ -35,7 +35,7 @@ def export(
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Rays may go to .h5 or .csv.")
     ] = None,
     part: Annotated[
-        str | None, typer.Option(metavar="window|temperature|medium", help="For vtu and csv. [default: window]")
+        str | None, typer.Option(metavar="window|temperature|medium|wall", help="For vtu and csv. [default: window]")
     ] = None,
     at: Annotated[str | None, typer.Option(metavar="aperture|window", help="Of rays. [default: aperture]")] = None,
     rays: options.Rays = None,
@@ -77,10 +77,18 @@ def _export_loads(name: str, to: str, part: str | None, output: Path) -> None:
         raise InputError(f"{output} does not suit --to {to}. End its name in .{to}.")
     result = raytrace.load_result(name)
     check_outputs(result.scene, [name], output)
-    part = part or ("medium" if "medium" in result.volumes and not result.scene.window else "window")
+    cavity = result.scene.cavity
+    part = part or ("window" if result.scene.window or not cavity else "medium" if cavity.is_filled else "wall")
     raytrace.save_loads(result, output, part=part)
     if part == "medium":
         print(f"The sunlight in it adds up to {result.power_w['particle_absorbed'].value:,.1f} W.")
+    if part == "wall" and cavity:
+        print(f"The sunlight on it adds up to {result.power_w['wall_absorbed'].value:,.1f} W.")
+        if cavity.parts:
+            legend = (
+                f"{number} is {name}" for number, name in enumerate(cavity.part_names) if number in cavity.owners()
+            )
+            print(printable(f"Part {', '.join(legend)}."))
     if part != "window":
         return
     print(f"The loads add up to {result.power_w['window_absorbed'].value:,.1f} W.")

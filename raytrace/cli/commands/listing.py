@@ -13,6 +13,7 @@ def listing() -> None:
             f"Examples (raytrace run NAME), to copy from {bundled.EXAMPLES}": bundled.EXAMPLES,
             "Fields (field.preset)": bundled.FIELDS,
             "Windows (window.preset)": bundled.GEOMETRIES,
+            "Cavities (cavity.preset)": bundled.CAVITIES,
             "Coatings; raytrace coating list names more": bundled.COATINGS,
         }.items()
     }

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import raytrace
 from raytrace.cli import longrun, options
-from raytrace.cli.display import breakdown_table, ledger_table, progress_bar, with_error
+from raytrace.cli.display import breakdown_table, ledger_table, parts_table, progress_bar, with_error
 from raytrace.cli.flag_groups import with_flag_groups
 from raytrace.cli.outputs import check_outputs, unless_resumed
 from raytrace.cli.plain import by_name, plain
@@ -67,6 +67,7 @@ def _summary(result: "Result", output: Path | None) -> dict[str, Any]:
         "thermal_w": plain(result.thermal_w),
         "receiver": plain(result.receiver),
         "peak_flux_w_m2": plain({name: flux_map.peak for name, flux_map in result.maps.items()}),
+        "parts": plain(result.parts),
         "groups": by_name(result.groups),
         "notes": result.notes,
         "stopped_by": result.stopped_by,
@@ -83,6 +84,8 @@ def _table(result: "Result") -> str:
         lines += [ledger_table(result.thermal_w, "W", "infrared"), ""]
     if figures := worded(result):
         lines += [*(f"{label}: {text}" for label, text in figures.items()), ""]
+    if result.parts:
+        lines += [parts_table(result.parts), ""]
     if result.groups:
         lines += [breakdown_table(result.groups, "group", range(len(result.groups.names))), ""]
     lines += [

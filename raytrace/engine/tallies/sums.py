@@ -78,4 +78,16 @@ class Sums:
                 maps[name] = FluxMap(density, error, size, edges)
             else:
                 volumes[name] = VolumeMap(density, error, size, edges)
-        return Readings(solar, thermal, maps, volumes, histograms)
+        parts: dict[str, dict[str, Estimate]] = {name: {} for name in plan.part_names}
+        for quantity, sums in plan.part_sums.items():
+            for figures, value, error in zip(parts.values(), power[sums.place], stderr[sums.place], strict=True):
+                figures[f"{quantity}_w"] = Estimate(float(value), float(error))
+        return Readings(solar, thermal, maps, volumes, histograms, {name: _with_net(parts[name]) for name in parts})
+
+
+def _with_net(figures: dict[str, Estimate]) -> dict[str, Estimate]:
+    """Sunlight and infrared have rays of their own, so their errors add in quadrature."""
+    if "infrared_net_w" not in figures:
+        return figures
+    values, errors = zip(figures["absorbed_w"], figures["infrared_net_w"], strict=True)
+    return figures | {"net_w": Estimate(sum(values), float(np.hypot(*errors)))}

@@ -186,6 +186,27 @@ def get_breakdown(file: h5py.Group, name: str) -> Breakdown | None:
     )
 
 
+def put_parts(file: h5py.Group, parts: Mapping[str, Mapping[str, Estimate]]) -> None:
+    """Each has a row, since a user's name may not suit a group."""
+    if not parts:
+        return
+    rows = list(parts.values())
+    columns = {figure: Estimates(*np.transpose([row[figure] for row in rows])) for figure in rows[0]}
+    group = file.create_group("parts")
+    put_texts(group, "names", parts)
+    put_estimates(group, "power", columns, "W")
+
+
+def get_parts(file: h5py.Group) -> dict[str, dict[str, Estimate]]:
+    if (group := file.get("parts")) is None:
+        return {}
+    columns = get_estimates(group["power"])
+    return {
+        name: {figure: column.at(row) for figure, column in columns.items()}
+        for row, name in enumerate(get(group["names"]))
+    }
+
+
 def put_scene(file: h5py.Group, scene: Scene) -> None:
     group = file.create_group("scene")
     put_name(group, "name", origin(scene).name)

@@ -191,6 +191,7 @@ def _write_instant(file: h5py.Group, result: Result) -> None:
     if result.temperature is not None:
         datasets.put_temperature(file, result.temperature)
     datasets.put_histograms(file, result.histograms)
+    datasets.put_parts(file, result.parts)
     datasets.put_breakdown(file, "heliostats", result.heliostats)
     datasets.put_breakdown(file, "groups", result.groups)
 
@@ -205,6 +206,7 @@ def _read_instant(file: h5py.Group) -> Result:
         temperature=datasets.get_temperature(file["temperature"]) if "temperature" in file else None,
         volumes=datasets.get_volumes(file),
         histograms=datasets.get_histograms(file),
+        parts=datasets.get_parts(file),
         slices=datasets.get_slices(file),
         heliostats=datasets.get_breakdown(file, "heliostats"),
         groups=datasets.get_breakdown(file, "groups"),

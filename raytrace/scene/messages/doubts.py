@@ -42,6 +42,7 @@ _UNLIKELY = (
     ("aperture.height_m", 100, math.inf, _IN_MM),
     ("cavity.radius_m", 50, math.inf, _IN_MM),
     ("cavity.depth_m", 100, math.inf, _IN_MM),
+    ("cavity.profile_m", 100, math.inf, _IN_MM),
     ("secondary.inlet_radius_m", 50, math.inf, _IN_MM),
     ("secondary.length_m", 100, math.inf, _IN_MM),
     ("beam.gaussian_sigma_m", 50, math.inf, _IN_MM),

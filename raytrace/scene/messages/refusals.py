@@ -72,7 +72,7 @@ def _remedy_for_unknown(path: Sequence[int | str], value: Any) -> str:
     for parent in parents:
         section = subsection(section, parent)
     assert section is not None
-    known = [*section.model_fields, *(["preset"] if parents in (["field"], ["window"]) else [])]
+    known = [*section.model_fields, *(["preset"] if parents in (["field"], ["window"], ["cavity"]) else [])]
     if advice := renaming(key, value, known):
         return advice
     if nearer := [name for name in known if name.endswith(f"_{key}")]:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from raytrace.scene.sections.coating import Wall
 from raytrace.scene.sections.heat import Temperatures
@@ -12,6 +12,7 @@ from raytrace.scene.sections.values import ConflictError, Count, Length, Number,
 MOST_PROFILE_POINTS = 1001
 UNNAMED_PART = "wall"
 """The segments that no part lists."""
+SHAPE_KEYS = ("shape", "radius_m", "depth_m", "profile_m", "parts")
 Point = tuple[Annotated[Number, Field(ge=0, le=1000)], Annotated[Number, Field(ge=-1000, le=1000)]]
 PerMetre = Annotated[Number, Field(ge=0, le=1e4)]
 
@@ -35,8 +36,14 @@ class Particles(Section):
     density_kg_m3: Annotated[Number, Field(ge=100, le=25_000)] = 2000.0
 
 
+def _is_short(name: str) -> str:
+    if len(name) > 100:
+        raise ValueError("is too long. Use at most 100 characters.")
+    return name
+
+
 class Part(Section):
-    name: Annotated[str, Field(min_length=1, max_length=100)]
+    name: Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f]+$"), AfterValidator(_is_short)]
     segments: Annotated[tuple[Count, ...], Field(min_length=1)]
     wall: Wall | None = None
     wall_temperature_k: Temperatures | None = None
@@ -64,6 +71,11 @@ class Cavity(Section):
     @property
     def is_filled(self) -> bool:
         return self.medium is not None or self.particles is not None
+
+    @property
+    def part_names(self) -> list[str]:
+        """By the numbers that `owners` gives."""
+        return [UNNAMED_PART, *(part.name for part in self.parts or ())]
 
     def owners(self) -> list[int]:
         """For each segment of a profile, from the far pole: the number of its part from 1, or 0 if it is in none."""
@@ -93,8 +105,12 @@ class Cavity(Section):
     @model_validator(mode="after")
     def _keys_fit_together(self) -> Self:
         needed = {"sphere": ["radius_m"], "cylinder": ["radius_m", "depth_m"], "profile": ["profile_m"]}[self.shape]
-        for key in ("radius_m", "depth_m", "profile_m"):
-            (self.require if key in needed else self.forbid)(key, f"{'for' if key in needed else 'on'} a {self.shape}")
+        if self.shape != "profile":
+            self.forbid("profile_m", f"on a {self.shape}", 'Set shape = "profile", or remove it')
+        for key in needed:
+            self.require(key, f"for a {self.shape}")
+        for key in (key for key in ("radius_m", "depth_m") if key not in needed):
+            self.forbid(key, f"on a {self.shape}")
         if self.profile_m is None:
             self.forbid("parts", f"on a {self.shape}, which has no numbered segments")
         else:
