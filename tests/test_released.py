@@ -1,11 +1,15 @@
 """What has been released keeps working. That release wrote the files in tests/data, which are never rewritten."""
 
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
+import h5py
+import numpy as np
 import pytest
 
 import raytrace
+from raytrace.results.continuity import require_same_physics
 from tests.helpers import assert_agrees, assert_ledgers_close, assert_maps_agree, on_cpu
 from tests.released_surface import surface
 
@@ -56,3 +60,73 @@ def test_unfinished_annual_run_resumes(tmp_path):
     )
     assert not stored.complete and resumed.complete
     assert resumed.energy_wh["aperture"] == pytest.approx(fresh.energy_wh["aperture"], rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["field", "receiver", "exposed"])
+def test_old_sums_read_as_the_release_read_them_when_no_ray_is_added(name, tmp_path):
+    stored = raytrace.load_result(path := unfinished(name, tmp_path))
+    raytrace.save_result(replace(stored, stopped_by="rays"), path)
+    resumed = on_cpu(stored.scene.replace({"run.rays": stored.rays}), output=path, resume=True)
+    assert resumed.version == raytrace.__version__ and not list(tmp_path.glob("*kept*"))
+    pairs = [(resumed.power_w, stored.power_w), (resumed.thermal_w, stored.thermal_w)]
+    pairs += [(resumed.slices.power_w, stored.slices.power_w)]
+    for kind, quantity in (("maps", "flux"), ("volumes", "power"), ("histograms", "power")):
+        pairs.append(
+            [
+                {key: (getattr(each, quantity), each.stderr) for key, each in getattr(result, kind).items()}
+                for result in (resumed, stored)
+            ]
+        )
+    for ours, theirs in pairs:
+        assert ours.keys() == theirs.keys()
+        for key in theirs:
+            np.testing.assert_allclose(ours[key], theirs[key], rtol=1e-9, atol=1e-6, err_msg=key)
+
+
+def test_solid_window_with_infrared_is_traced_afresh_and_its_file_kept(tmp_path, caplog):
+    stored = raytrace.load_result(path := unfinished("solid-infrared", tmp_path))
+    before, scene = path.read_bytes(), stored.scene.replace({"run.rays": 2000})
+    assert on_cpu(scene, output=path, resume=True).thermal_w == on_cpu(scene).thermal_w
+    assert "took a solid window as thin" in caplog.text
+    on_cpu(scene, output=path, resume=True)
+    assert [each.read_bytes() for each in tmp_path.glob("*kept*")] == [before]
+
+
+def as_released(result):
+    return replace(result, version="0.1.0", sums={key: each for key, each in result.sums.items() if key != "layout"})
+
+
+def test_sweep_traces_only_its_solid_points_with_infrared_again(tmp_path, caplog):
+    scene = raytrace.load_result(DATA / "format-1-unfinished-solid-infrared.h5").scene.replace({"run.rays": 2000})
+    varied, path = {"window.model": ["solid", "thin"]}, tmp_path / "run.h5"
+    fresh = raytrace.sweep(scene, varied, backend="cpu")
+    raytrace.save_result(replace(fresh, results=tuple(map(as_released, fresh.results))), path)
+    before = path.read_bytes()
+    resumed = raytrace.sweep(scene, varied, backend="cpu", output=path, resume=True)
+    assert [each.version for each in resumed.results] == [raytrace.__version__, "0.1.0"]
+    assert [each.thermal_w for each in resumed.results] == [each.thermal_w for each in fresh.results]
+    assert "1 of its points" in caplog.text and (tmp_path / "run.kept-1.h5").read_bytes() == before
+
+
+@pytest.mark.parametrize("name", ["exposed", "annual"])
+@pytest.mark.parametrize("layout", [None, 3])
+def test_sums_of_another_layout_are_refused_under_the_same_version(name, layout, tmp_path):
+    with h5py.File(path := unfinished(name, tmp_path), "a") as file:
+        file.attrs["raytrace_version"] = raytrace.__version__
+        if layout:
+            file["sums/layout"] = [layout]
+    load, go_on = (raytrace.load_annual, raytrace.annual) if name == "annual" else (raytrace.load_result, on_cpu)
+    with pytest.raises(raytrace.InputError, match="another layout"):
+        go_on(load(path).scene, output=path, resume=True)
+
+
+def test_old_and_new_runs_may_be_merged_unless_their_physics_differs():
+    thin, solid = (
+        raytrace.load_result(DATA / f"format-1-unfinished-{name}.h5") for name in ("receiver", "solid-infrared")
+    )
+    require_same_physics("old", thin, "new", replace(thin, version=raytrace.__version__))
+    require_same_physics("old", solid, "also old", solid)
+    with pytest.raises(raytrace.InputError, match=r"^old .* solid window as thin"):
+        require_same_physics("new", replace(solid, version=raytrace.__version__), "old", solid)
+    with pytest.raises(raytrace.InputError, match="different versions"):
+        require_same_physics("old", thin, "other", replace(thin, version="0.0.1"))

@@ -66,6 +66,8 @@ def require_resumable(earlier: Result | AnnualResult, scene: Scene, name: object
     seeds = [f"run.seed is {scene.run.seed}, and was {earlier.scene.run.seed}"]
     for change in [*differences(earlier.scene, scene), *seeds * (scene.run.seed != earlier.scene.run.seed)]:
         raise InputError(f"Cannot resume {name}, as the scene has changed: {change}. {AFRESH}")
+    if is_outdated(earlier):
+        return  # None of its rays will be used.
     if scene.beam and scene.beam.file:
         _require_same_rays(earlier, scene, name)
     elif isinstance(earlier, Result) and earlier.rays > scene.run.budget:

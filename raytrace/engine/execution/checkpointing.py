@@ -16,9 +16,9 @@ from raytrace.engine.execution.pool import Tick
 from raytrace.errors import InputError, UnsavedError
 from raytrace.io.hdf5.results import AnyResult, Saver
 from raytrace.io.writing.files import Output, newest, require_apart, sole_writer
-from raytrace.io.writing.provenance import provenance_of, why_held
+from raytrace.io.writing.provenance import provenance_of
 from raytrace.legible import legible
-from raytrace.results.annual import AnnualResult
+from raytrace.readers.hdf5 import why_held
 from raytrace.results.continuity import OUTDATED, is_outdated
 from raytrace.results.result import Result
 
@@ -28,7 +28,6 @@ _USUAL_SECONDS = 60
 _MOST_SAVING = 0.01
 """Unless told otherwise, checkpoints grow rarer so as to take no more than this share of the time."""
 _Found = TypeVar("_Found", bound=AnyResult)
-_Run = TypeVar("_Run", Result, AnnualResult)
 _Given = TypeVar("_Given", bound=AnyResult, covariant=True)
 
 
@@ -104,15 +103,19 @@ class Checkpointing:
             log.warning(legible(f"Going on from {path}, which is newer than {self.output}."))
         return found
 
-    def still_valid(self, earlier: _Run, name: object) -> _Run | None:
-        """`earlier`, unless it must be traced afresh. Its file is then kept under another name."""
+    def still_valid(self, earlier: Result, name: object) -> Result | None:
+        """`earlier`, unless it must be traced afresh."""
         if not is_outdated(earlier):
             return earlier
+        self.set_aside(name)
+        return None
+
+    def set_aside(self, name: object) -> None:
+        """Say why the work called `name` is traced afresh, and have its file kept under another name."""
         assert self._saver is not None
         log.warning(legible(f"{name} {OUTDATED}. It is traced afresh, and the old file will be kept."))
         self._saver.output.keep(newest(self._saver.output.path), "held results that are traced afresh")
         self._has_checkpoint = False
-        return None
 
     def run_with_checkpoints(self, job: Job[_Found]) -> _Found:
         """Whatever ends the job, what it has is saved. After that a signal has its usual effect."""

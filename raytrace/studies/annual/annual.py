@@ -67,9 +67,7 @@ def annual(
     year = _Year(scene, light, notes, path.name if path else None, float(min_elevation_deg), every_hour)
     checkpointing.protect([*inputs_of(scene), *([path] if path else [])])
     with checkpointing:
-        if earlier := checkpointing.earlier(load_annual):
-            year.require_same(earlier, checkpointing.output)
-            earlier = checkpointing.still_valid(earlier, checkpointing.output)
+        earlier = checkpointing.earlier(load_annual)
         standing = Standing() if earlier is None else year.standing_after(earlier, checkpointing.output)
         return checkpointing.run_with_checkpoints(_Summing(year, standing, earlier, hardware, progress))
 
@@ -102,12 +100,10 @@ class _Year:
         stops = self.stops(0)
         return {"stops": np.array([stops.azimuth_deg, stops.elevation_deg, stops.insolation_wh_m2])}
 
-    def require_same(self, earlier: AnnualResult, name: object) -> None:
+    def standing_after(self, earlier: AnnualResult, name: object) -> Standing:
         require_resumable(earlier, self.scene, name)
         if not is_same(self.fingerprint(), {"stops": earlier.sums["stops"]}):
             raise InputError(f"Cannot resume {name}, as its weather, period or sun positions differ. {AFRESH}")
-
-    def standing_after(self, earlier: AnnualResult, name: object) -> Standing:
         standing, was, wanted = (
             Standing(*earlier.sums["standing"].tolist()),
             earlier.scene.run.rays,
