@@ -1,14 +1,15 @@
 """Opening one of raytrace's own HDF5 files, whatever it holds."""
 
+import errno
+import hashlib
 import json
 import os
 from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from raytrace.errors import InputError
-from raytrace.io.writing.provenance import is_held, why_held
 
 if TYPE_CHECKING:
     import h5py
@@ -42,3 +43,37 @@ def open_checked(
         if is_held(error):
             raise InputError(why_held(path)) from error
         raise InputError(f"{path} is damaged, or is not HDF5. {if_damaged}") from error
+
+
+def digest_of_datasets(path: Path) -> bytes:
+    """SHA-256 of an HDF5 file's datasets, read a block of rows at a time."""
+    import h5py
+
+    digest = hashlib.sha256()
+
+    def add(name: str, item: Any) -> None:
+        if isinstance(item, h5py.Dataset):
+            digest.update(repr((name, item.shape)).encode())
+            rows = max(2**20 * len(item) // max(item.size, 1), 1) if item.shape else 0
+            for block in (item[at : at + rows] for at in range(0, len(item), rows)) if rows else [item[...]]:
+                digest.update(repr(block.tolist()).encode() if block.dtype == object else block.tobytes())
+
+    with h5py.File(path, "r") as file:
+        file.visititems(add)
+    return digest.digest()
+
+
+def is_held(error: BaseException) -> bool:
+    """Whether opening a file failed for a lock or a permission, which says nothing of its contents."""
+    return isinstance(error, OSError) and (
+        isinstance(error, PermissionError)
+        or error.errno in (errno.EAGAIN, errno.EBUSY)
+        or any(words in str(error) for words in ("unable to lock", "already open"))
+    )
+
+
+def why_held(path: object) -> str:
+    return (
+        f"{path} cannot be read just now: another program holds it, or you lack permission. "
+        "Close it there, or check its permissions, and try again."
+    )

@@ -10,8 +10,7 @@ import numpy as np
 
 from raytrace.arrays import Array, Integers, Table
 from raytrace.errors import InputError
-from raytrace.io.writing.provenance import digest_of_datasets
-from raytrace.readers.hdf5 import open_checked
+from raytrace.readers.hdf5 import digest_of_datasets, open_checked
 
 FORMAT, FORMAT_VERSION = "raytrace rays", 1
 

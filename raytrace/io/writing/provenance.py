@@ -1,6 +1,5 @@
 """What can be told of a file that stands where an output is to go: who wrote it, and what it cost."""
 
-import errno
 import hashlib
 import json
 import os
@@ -10,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from raytrace.io.writing.seal import SEAL_ATTRIBUTES, is_seal_intact
+from raytrace.readers.hdf5 import digest_of_datasets, is_held
 
 COSTLY_SECONDS = 60
 _ATTRIBUTE = "user.raytrace"
@@ -66,40 +66,6 @@ def have_same_contents(one: Path, other: Path) -> bool:
         return one.stat().st_size == other.stat().st_size and _digest(one) == _digest(other)
     except (OSError, KeyError, RuntimeError, TypeError):
         return False
-
-
-def digest_of_datasets(path: Path) -> bytes:
-    """SHA-256 of an HDF5 file's datasets, read a block of rows at a time."""
-    import h5py
-
-    digest = hashlib.sha256()
-
-    def add(name: str, item: Any) -> None:
-        if isinstance(item, h5py.Dataset):
-            digest.update(repr((name, item.shape)).encode())
-            rows = max(2**20 * len(item) // max(item.size, 1), 1) if item.shape else 0
-            for block in (item[at : at + rows] for at in range(0, len(item), rows)) if rows else [item[...]]:
-                digest.update(repr(block.tolist()).encode() if block.dtype == object else block.tobytes())
-
-    with h5py.File(path, "r") as file:
-        file.visititems(add)
-    return digest.digest()
-
-
-def is_held(error: BaseException) -> bool:
-    """Whether opening a file failed for a lock or a permission, which says nothing of its contents."""
-    return isinstance(error, OSError) and (
-        isinstance(error, PermissionError)
-        or error.errno in (errno.EAGAIN, errno.EBUSY)
-        or any(words in str(error) for words in ("unable to lock", "already open"))
-    )
-
-
-def why_held(path: object) -> str:
-    return (
-        f"{path} cannot be read just now: another program holds it, or you lack permission. "
-        "Close it there, or check its permissions, and try again."
-    )
 
 
 def hidden_beside(target: Path, ending: str) -> Path:
