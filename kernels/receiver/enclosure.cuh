@@ -9,7 +9,7 @@
 
 __device__ inline float ring_on(const Face& face, Vec3 point) {
     const float across = radius_of(point) - face.start_r, down = point.z - face.start_z;
-    return fminf(face.first_ring + sqrtf(across * across + down * down) * face.rings_per_m, face.last_ring);
+    return face.first_ring + sqrtf(across * across + down * down) * face.rings_per_m;
 }
 
 // What a ray leaves: in the medium's cell if it collides, and otherwise in the wall's bin.
@@ -39,18 +39,19 @@ __device__ void cross_enclosure(Ray& ray, bool in_cavity, const Setup& setup, co
     const EventRandoms randoms = draw_event(ray);
     const Flight flight = distance_to_boundary(ray, enclosure, tables);
     const Face face = tables.faces[flight.surface];
+    const int beyond = min(face.leads_to, int(Place::WALL));
     const Vec3 hit = ray.point + flight.distance * ray.direction;
     const float radial = face.normal_r / fmaxf(radius_of(hit), 1e-12f) + face.curvature;
     const Vec3 normal = {radial * hit.x, radial * hit.y, face.normal_z + face.curvature * hit.z};
     const float cosine = clamp(dot(ray.direction, normal), GRAZING_COSINE, 1.0f);
-    const Shares shares = shares_of(tables, light, face.finish, ray.band, cosine);
+    const Shares shares = shares_of(tables, light, face.leads_to - beyond, ray.band, cosine);
 
     // A ray stops short of a wall on its own path, which is within the enclosure even in a corner.
-    const bool on_wall = face.beyond == Place::WALL;
+    const bool on_wall = beyond == Place::WALL;
     const float length = fmaxf(flight.distance - (on_wall ? enclosure.clearance : 0.0f) / cosine, 0.0f);
     const MediumProperties medium = HAS_MEDIUM ? tables.media[light.first_band + ray.band] : MediumProperties{};
     const float free_path = HAS_MEDIUM && in_cavity ? -logf(randoms.u_distance) * medium.mean_free_path : FAR;
-    const bool collides = HAS_MEDIUM && free_path < length && face.beyond != Place::LOST;
+    const bool collides = HAS_MEDIUM && free_path < length && beyond != Place::LOST;
     ray.point = ray.point + fminf(free_path, length) * ray.direction;
 
     // One number chooses between mirror and scatter, and what is left of it gives the angle.
@@ -64,7 +65,7 @@ __device__ void cross_enclosure(Ray& ray, bool in_cavity, const Setup& setup, co
 
     const float absorptance = collides ? 1.0f - medium.albedo : on_wall ? shares.absorbed : 0.0f;
     const float power = ray.power * ray.share;
-    const int absorbed = quanta(power * absorptance), place = collides || on_wall ? ray.place : face.beyond;
+    const int absorbed = quanta(power * absorptance), place = collides || on_wall ? ray.place : beyond;
     const int wall_start = in_cavity ? tally.starts.wall : tally.starts.mirror;
     deposit_in_enclosure(ray.point, ring_on(face, hit), collides, absorbed, enclosure, wall_start, tally);
     tally.enter(Entry::PARTICLE_ABSORBED, collides ? absorbed : 0);

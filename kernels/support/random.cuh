@@ -2,13 +2,12 @@
 #pragma once
 #include "support/ray_state.cuh"
 
-// Philox4x32 (Salmon et al. 2011) of two 64-bit halves of a counter, under a 64-bit key.
-template <int ROUNDS>
-__device__ void philox(u64 counter, u64 block, u64 key, unsigned* words) {
+// Philox4x32-10 (Salmon et al. 2011) of two 64-bit halves of a counter, under a 64-bit key.
+__device__ inline void philox(u64 counter, u64 block, u64 key, unsigned* words) {
     unsigned a = unsigned(counter), b = unsigned(counter >> 32), c = unsigned(block), d = unsigned(block >> 32);
     unsigned key_a = unsigned(key), key_b = unsigned(key >> 32);
 #pragma unroll
-    for (int round = 0; round < ROUNDS; ++round) {
+    for (int round = 0; round < 10; ++round) {
         const u64 first = u64(0xD2511F53u) * a, second = u64(0xCD9E8D57u) * c;
         a = unsigned(second >> 32) ^ b ^ key_a;
         b = unsigned(second);
@@ -18,6 +17,23 @@ __device__ void philox(u64 counter, u64 block, u64 key, unsigned* words) {
         key_b += 0xBB67AE85u;
     }
     words[0] = a, words[1] = b, words[2] = c, words[3] = d;
+}
+
+__device__ inline void stir(unsigned* words) {
+    words[0] += words[1] * words[3];
+    words[1] += words[2] * words[0];
+    words[2] += words[0] * words[1];
+    words[3] += words[1] * words[2];
+}
+
+// The hash of Jarzynski and Olano (2020), of four words in place.
+__device__ inline void pcg4d(unsigned* words) {
+#pragma unroll
+    for (int at = 0; at < 4; ++at) words[at] = words[at] * 1664525u + 1013904223u;
+    stir(words);
+#pragma unroll
+    for (int at = 0; at < 4; ++at) words[at] ^= words[at] >> 16;
+    stir(words);
 }
 
 // From 2^-24 to 1 - 2^-24.
@@ -36,7 +52,7 @@ struct Random {
 
     __device__ Random(u64 seed, u64 packet) : ray(0) {
 #pragma unroll
-        for (int block = 0; block < PHILOX_BLOCKS; ++block) philox<10>(packet, block, seed, words + 4 * block);
+        for (int block = 0; block < PHILOX_BLOCKS; ++block) philox(packet, block, seed, words + 4 * block);
     }
 
     __device__ unsigned bits(int purpose) const {
@@ -66,7 +82,7 @@ __device__ Vec2 draw_deviation(const AngularError& error, const Random& random, 
 // Give a new ray what it draws its numbers from in the receiver, and its whole share.
 __device__ inline void seed_events(Ray& ray, const Random& random) {
     ray.u_roulette = random.uniform(Purpose::ROULETTE);
-    ray.random_word = random.bits(Purpose::EVENTS), ray.random_key = random.words[KEY_WORD];
+    ray.random_word = random.bits(Purpose::EVENTS), ray.random_key = random.words[KEY_WORD] + random.ray;
     ray.share = 1.0f, ray.events = 0;
 }
 
@@ -76,7 +92,7 @@ struct EventRandoms {
 
 // The lattice has no dimensions for these, since a ray may have any number of events.
 __device__ inline EventRandoms draw_event(const Ray& ray) {
-    unsigned words[4];
-    philox<EVENT_ROUNDS>(u64(ray.random_key) << 32 | ray.random_word, 0, 0, words);
+    unsigned words[4] = {ray.random_word, ray.random_key, unsigned(ray.events), 0};
+    pcg4d(words);
     return {uniform_of(words[0]), uniform_of(words[1]), uniform_of(words[2]), uniform_of(words[3])};
 }

@@ -7,7 +7,7 @@ from raytrace.engine.cpu.sources.sunlight import admit, start_sunlight
 from raytrace.engine.cpu.sources.thermal_emission import emit
 from raytrace.engine.cpu.support.columns import shifted
 from raytrace.engine.cpu.support.compiler import i32, i64, inlined, stage, u64
-from raytrace.engine.cpu.support.elementary import real
+from raytrace.engine.cpu.support.elementary import either, real
 from raytrace.engine.cpu.support.memory import NEW_RAYS, STACK_RAYS, Memory, Rays
 from raytrace.engine.cpu.support.random import seed_events, shift_lattice
 from raytrace.engine.cpu.support.ray_recorder import RayRecorder, record
@@ -50,7 +50,7 @@ def trace_batch(
                 if (setup.recording == Recording.APERTURE) & (setup.start_place == Place.GONE):
                     record(recorder, rays.point, rays.direction, memory.hits.incident, rays.band, PACKET_RAYS)
             seed_events(rays, memory.packet)
-            send_on(memory.stacks, memory.heights, NEW_RAYS, PACKET_RAYS, 0, setup)
+            send_on(memory.stacks, memory.heights, memory.picks, NEW_RAYS, PACKET_RAYS, 0, setup)
             is_last = (index + 1) * PACKET_RAYS >= end_ray
             _transport(1 if is_last else PACKET_RAYS, memory, setup, light, tables, recorder, tally)
 
@@ -86,7 +86,7 @@ def _transport(
                 leave_secondary(rays, count, hits, setup, tally)
                 if setup.recording == Recording.APERTURE:
                     record(recorder, rays.point, rays.direction, hits.incident, rays.band, count)
-        send_on(stacks, heights, start, count, region, setup)
+        send_on(stacks, heights, memory.picks, start, count, region, setup)
 
 
 @stage
@@ -94,5 +94,5 @@ def _light_up(rays: Rays, first: int, end: int) -> float:
     """Give a power of 1 to those of the packet's rays that belong to the batch. Returns their power."""
     first, end = i32(max(first, 0)), i32(min(end, PACKET_RAYS))
     for ray in range(PACKET_RAYS):
-        rays.power[ray] = 1.0 if (i32(ray) >= first) & (i32(ray) < end) else 0.0
+        rays.power[ray] = either((real(ray) >= real(first)) & (real(ray) < real(end)), 1.0, 0.0)
     return real(end - first)

@@ -23,8 +23,6 @@ FAR = 1e9
 """Metres: further than anything."""
 GRAZING_COSINE = 1e-6
 """The least cosine of incidence, so that a reflection always turns a ray away."""
-EVENT_ROUNDS = 7
-"""Of Philox, for each event in an enclosure: the fewest with which its authors found it to pass BigCrush."""
 GOLDEN_BITS = 0x61C88647
 """Added to a ray's random word at each event, it gives a new one that is as uniform."""
 
@@ -144,10 +142,10 @@ class Place(IntEnum):
     CAVITY = 6
     SECONDARY = 7
     OUTSIDE = 8
-    WALL = 9
-    SEAL = 10
-    LOST = 11
+    SEAL = 9
+    LOST = 10
     """It has found no surface ahead, which only rounding can cause."""
+    WALL = 11
 
 
 class Region(IntEnum):

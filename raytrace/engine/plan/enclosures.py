@@ -16,7 +16,7 @@ _CLEARANCE = 2e-6
 """Of an enclosure's size: some thirty roundings of float32."""
 _OVERLAP = 1e-6
 """The same. Each surface reaches so far past its joints."""
-_SEARCHED_WHOLE = 12
+_SEARCHED_WHOLE = 10
 """Up to so many surfaces, trying each is quicker than sorting rays by group."""
 
 
@@ -49,7 +49,7 @@ class Enclosures:
         """Its first surfaces are the wall's segments, in their order."""
         counts, mouth = cavity.ring_counts(grid.rows), cavity.mouth
         walls = [
-            _wall(segment, finish, end - count, count / segment.chord, end - 0.5)
+            _wall(segment, finish, end - count, count / segment.chord)
             for segment, finish, count, end in zip(cavity.wall, finishes, counts, np.cumsum(counts), strict=True)
         ]
         opening = _Boundary(Segment(mouth.radius, mouth.z, 0.0, mouth.apex_z), Face(beyond_mouth))
@@ -64,7 +64,7 @@ class Enclosures:
         walls = []
         for segment in segments_through(radius_m[::-1], z_m[::-1]):
             first_ring, rings = -segment.start_z * grid.rows_per_m, (segment.start_z - segment.end_z) * grid.rows_per_m
-            walls.append(_wall(segment, Finish.MIRROR, first_ring, rings / segment.chord, grid.rows - 0.5))
+            walls.append(_wall(segment, Finish.MIRROR, first_ring, rings / segment.chord))
         exit_disc = _Boundary(Segment(0.0, 0.0, radius_m[-1], 0.0), Face(beyond_exit))
         inlet = _Boundary(Segment(radius_m[0], z_m[0], 0.0, z_m[0]), Face(Place.OUTSIDE))
         return self._add(walls, [exit_disc, inlet], grid, blank(Cells))
@@ -76,7 +76,7 @@ class Enclosures:
         self._faces += [each.face for each in boundaries]
         starts = [0]
         if len(boundaries) > _SEARCHED_WHOLE:
-            starts = [*range(0, len(walls), round(1.2 * len(walls) ** 0.5)), *range(len(walls), len(boundaries))]
+            starts = [*range(0, len(walls), round(0.6 * len(walls) ** 0.5)), *range(len(walls), len(boundaries))]
         for start, end in zip(starts, [*starts[1:], len(boundaries)], strict=True):
             each = np.array([surface.bounds for surface in self._surfaces[first + start : first + end]])
             bounds = Bounds(each[:, 0].min(), each[:, 1].max(), each[:, 2].min(), each[:, 3].max())
@@ -84,14 +84,16 @@ class Enclosures:
         return Enclosure(first_group, len(self._groups), _CLEARANCE * size_m, grid, cells)
 
 
-def _wall(segment: Segment, finish: int, first_ring: float, rings_per_m: float, last_ring: float) -> _Boundary:
-    (normal_r, normal_z), curvature, sphere = _normal(segment), segment.curvature, None
+def _wall(segment: Segment, finish: int, first_ring: float, rings_per_m: float) -> _Boundary:
+    (normal_r, normal_z), curvature, quadric = _normal(segment), segment.curvature, None
     if curvature:
         normal_r, normal_z, pole_z = 0.0, 1 - curvature * segment.start_z, segment.start_z
-        sphere = Quadric(curvature, curvature, normal_z, pole_z * (curvature * pole_z - 2))
+        quadric = Quadric(curvature, curvature, normal_z, pole_z * (curvature * pole_z - 2))
+    elif not normal_z:  # As a quadric, a cylinder is quicker to meet.
+        quadric = Quadric(normal_r / segment.start_r, 0.0, 0.0, -normal_r * segment.start_r)
     start = segment.start_r, segment.start_z
-    face = Face(Place.WALL, finish, normal_r, normal_z, curvature, *start, first_ring, rings_per_m, last_ring)
-    return _Boundary(segment, face, sphere)
+    face = Face(Place.WALL + finish, normal_r, normal_z, curvature, *start, first_ring, rings_per_m)
+    return _Boundary(segment, face, quadric)
 
 
 def _normal(segment: Segment) -> tuple[float, float]:

@@ -304,9 +304,8 @@ class Face(NamedTuple):
     distance from (start_r, start_z).
     """
 
-    beyond: I32
-    """A Place: WALL, or wherever an opening leads."""
-    finish: I32 = 0
+    leads_to: I32
+    """Of an opening, the Place beyond it. Of a wall, Place.WALL plus its Finish."""
     normal_r: F32 = 0.0
     normal_z: F32 = 0.0
     curvature: F32 = 0.0
@@ -314,9 +313,6 @@ class Face(NamedTuple):
     start_z: F32 = 0.0
     first_ring: F32 = 0.0
     rings_per_m: F32 = 0.0
-    last_ring: F32 = 0.0
-    spare: I32 = 0
-    other_spare: I32 = 0
 
 
 @struct

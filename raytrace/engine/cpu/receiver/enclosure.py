@@ -3,18 +3,18 @@
 import math
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.receiver.medium import cell_at, collide, scattering_cosine
+from raytrace.engine.cpu.receiver.medium import collide, find_cells, scattering_cosine
 from raytrace.engine.cpu.receiver.surfaces import distance_to_boundary
 from raytrace.engine.cpu.support.columns import held, load, store
 from raytrace.engine.cpu.support.compiler import i32, inlined, stage
-from raytrace.engine.cpu.support.elementary import clamp, fmax, fmin, real, turns_of
+from raytrace.engine.cpu.support.elementary import clamp, either, fmax, real, turns_of, updated
 from raytrace.engine.cpu.support.memory import Flights, Hits, Memory, Rays
 from raytrace.engine.cpu.support.random import draw_event
 from raytrace.engine.cpu.support.roulette import go_on
 from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, shares_found
 from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.cpu.support.tally import bin_at, deposit, disc_bin, enter_losses, quanta, total, total_where
-from raytrace.engine.cpu.support.vector import about, along, dot, either, reflect, renormalised, scaled
+from raytrace.engine.cpu.support.vector import about, along, dot, reflect, renormalised, scaled
 from raytrace.engine.plan.constants import GRAZING_COSINE, Entry, Place, Region
 from raytrace.engine.plan.structs import Enclosure, Face, Light, Setup, Tables, Vec3
 
@@ -27,7 +27,7 @@ def cross_enclosure(
     enclosure = setup.cavity if in_cavity else setup.secondary
     draw_event(rays, count, hits)
     distance_to_boundary(
-        rays, count, memory.flights, memory.candidates, hits, enclosure, tables.groups, tables.surfaces
+        rays, count, memory.flights, memory.candidates, memory.picks, hits, enclosure, tables.groups, tables.surfaces
     )
     look_up(hits.face, tables.faces, memory.flights.surface, count)
     _face_boundary(rays, count, memory.flights, hits, light, enclosure.clearance)
@@ -41,15 +41,16 @@ def cross_enclosure(
         rays, count, hits, enclosure, tallies.wall if in_cavity else tallies.mirror, tallies.medium, tally
     )
     on_wall = Entry.WALL_ABSORBED.value if in_cavity else Entry.SECONDARY_ABSORBED.value
-    ledger[on_wall] += total_where(hits.absorbed, hits.collides, 0, count)
-    ledger[Entry.PARTICLE_ABSORBED.value] += total_where(hits.absorbed, hits.collides, 1, count)
+    in_medium = total_where(hits.absorbed, hits.collides, 1, count) if enclosure.cells.layers else 0
+    ledger[Entry.PARTICLE_ABSORBED.value] += in_medium
+    ledger[on_wall] += total(hits.absorbed, count) - in_medium
     enter_losses(hits, count, light, tally)
 
 
 @inlined
 def ring_on(face: Face, point: Vec3) -> float:
     across, down = math.sqrt(point.x * point.x + point.y * point.y) - face.start_r, point.z - face.start_z
-    return fmin(face.first_ring + math.sqrt(across * across + down * down) * face.rings_per_m, face.last_ring)
+    return face.first_ring + math.sqrt(across * across + down * down) * face.rings_per_m
 
 
 @stage
@@ -58,46 +59,54 @@ def _face_boundary(rays: Rays, count: int, flights: Flights, hits: Hits, record:
     light = held(record)
     for ray in range(rounded(count)):
         face, distance, direction = load(hits.face, ray), flights.distance[ray], load(rays.direction, ray)
-        hit = along(load(rays.point, ray), distance, direction)
+        hit, beyond = along(load(rays.point, ray), distance, direction), i32(min(face.leads_to, Place.WALL.value))
         radial = face.normal_r / fmax(math.sqrt(hit.x * hit.x + hit.y * hit.y), 1e-12) + face.curvature
         normal = Vec3(radial * hit.x, radial * hit.y, face.normal_z + face.curvature * hit.z)
         cosine = clamp(dot(direction, normal), GRAZING_COSINE, 1.0)
         store(hits.normal, ray, normal)
-        hits.length[ray] = fmax(distance - (clearance if face.beyond == Place.WALL.value else 0.0) / cosine, 0.0)
+        hits.length[ray] = fmax(distance - (either(beyond == Place.WALL.value, clearance, 0.0)) / cosine, 0.0)
         hits.cosine[ray], hits.ring[ray], hits.beyond[ray], hits.collides[ray] = (
             cosine,
             ring_on(face, hit),
-            face.beyond,
+            beyond,
             0,
         )
-        ask_for_shares(hits, ray, light, face.finish, rays.band[ray], cosine)
+        ask_for_shares(hits, ray, light, face.leads_to - beyond, rays.band[ray], cosine)
 
 
 @stage
 def _interact(rays: Rays, count: int, hits: Hits, own_place: int) -> None:
     """A particle or a wall absorbs its share of the ray, and turns the rest."""
     for ray in range(rounded(count)):
-        direction, normal, u = load(rays.direction, ray), load(hits.normal, ray), hits.u_polar[ray]
-        medium, shares, collides = load(hits.medium, ray), shares_found(hits, ray), hits.collides[ray] != 0
-        on_wall, cosine = hits.beyond[ray] == Place.WALL.value, hits.cosine[ray]
-        store(rays.point, ray, along(load(rays.point, ray), hits.length[ray], direction))
+        medium, shares, u = load(hits.medium, ray), shares_found(hits, ray), hits.u_polar[ray]
+        collides, on_wall = hits.collides[ray] != 0, hits.beyond[ray] == Place.WALL.value
         # One number chooses between mirror and scatter, and what is left of it gives the angle.
         beyond_mirror = u * (1.0 - shares.absorbed) - shares.reflected
         diffuse = math.sqrt(clamp(beyond_mirror / fmax(1.0 - shares.absorbed - shares.reflected, 1e-12), 1e-7, 1.0))
-        polar = scattering_cosine(medium.asymmetry, u) if collides else diffuse
-        scattered = about(either(collides, direction, scaled(-1.0, normal)), polar, hits.u_azimuth[ray])
-        unscattered = reflect(direction, normal, cosine if on_wall else 0.0)
-        scatters = collides | (on_wall & (beyond_mirror > 0.0))
-        store(rays.direction, ray, renormalised(either(scatters, scattered, unscattered)))
-        hits.absorptance[ray] = 1.0 - medium.albedo if collides else shares.absorbed if on_wall else 0.0
+        hits.polar[ray] = either(collides, scattering_cosine(medium.asymmetry, u), diffuse)
+        hits.scatters[ray] = collides | (on_wall & (beyond_mirror > 0.0))
+        hits.absorptance[ray] = either(collides, 1.0 - medium.albedo, either(on_wall, shares.absorbed, 0.0))
+    for ray in range(rounded(count)):
+        axis = either(hits.collides[ray] != 0, load(rays.direction, ray), scaled(-1.0, load(hits.normal, ray)))
+        store(hits.onward, ray, about(axis, hits.polar[ray], hits.u_azimuth[ray]))
+    for ray in range(rounded(count)):
+        direction, cosine = (
+            load(rays.direction, ray),
+            either(hits.beyond[ray] == Place.WALL.value, hits.cosine[ray], 0.0),
+        )
+        store(rays.point, ray, along(load(rays.point, ray), hits.length[ray], direction))
+        turned = either(
+            hits.scatters[ray] != 0, load(hits.onward, ray), reflect(direction, load(hits.normal, ray), cosine)
+        )
+        store(rays.direction, ray, renormalised(turned))
     for ray in range(rounded(count)):
         beyond, absorptance, share = hits.beyond[ray], hits.absorptance[ray], rays.share[ray]
         stays, power = (hits.collides[ray] != 0) | (beyond == Place.WALL.value), rays.power[ray] * share
-        place = i32(own_place) if stays else beyond
+        place = either(stays, own_place, beyond)
         escapes = place == Place.OUTSIDE.value
-        hits.absorbed[ray], hits.escaped[ray] = quanta(power * absorptance), quanta(power if escapes else 0.0)
+        hits.absorbed[ray], hits.escaped[ray] = quanta(power * absorptance), quanta(either(escapes, power, 0.0))
         hits.exit_entry[ray] = rays.exit_entry[ray]
-        go_on(rays, hits, ray, place, 0.0 if escapes else share * (1.0 - absorptance), rays.u_roulette[ray])
+        go_on(rays, hits, ray, place, either(escapes, 0.0, share * (1.0 - absorptance)), rays.u_roulette[ray])
 
 
 @stage
@@ -105,14 +114,12 @@ def deposit_in_enclosure(
     rays: Rays, count: int, hits: Hits, enclosure: Enclosure, wall_start: int, medium_start: int, tally: Integers
 ) -> None:
     """What each ray leaves: in the medium's cell if it collides, and otherwise in the wall's bin."""
-    grid, cells, to_medium = held(enclosure.grid), held(enclosure.cells), i32(medium_start - wall_start)
+    grid = held(enclosure.grid)
     for ray in range(rounded(count)):
         hits.turns[ray] = turns = turns_of(rays.point.x[ray], rays.point.y[ray])
         hits.bin[ray] = bin_at(hits.ring[ray], turns * real(grid.columns), grid)
-    if cells.layers:
-        for ray in range(rounded(count)):
-            on_wall, in_medium = hits.bin[ray], i32(to_medium + cell_at(load(rays.point, ray), hits.turns[ray], cells))
-            hits.bin[ray] = i32(on_wall ^ ((on_wall ^ in_medium) & -hits.collides[ray]))
+    if enclosure.cells.layers:
+        find_cells(rays, count, hits, enclosure.cells, medium_start - wall_start)
     deposit(tally, wall_start, hits.bin, hits.absorbed, count)
 
 
@@ -123,9 +130,9 @@ def leave_secondary(rays: Rays, count: int, hits: Hits, setup: Setup, tally: Int
     for ray in range(rounded(count)):
         so_far, beyond = rays.exit_entry[ray], hits.beyond[ray]
         is_first = (so_far == Entry.SECONDARY_REJECTED.value) & (beyond <= Place.CAVITY.value)
-        power = rays.power[ray] * rays.share[ray] if is_first else 0.0
+        power = either(is_first, rays.power[ray] * rays.share[ray], 0.0)
         hits.incident[ray], hits.bin[ray] = quanta(power), disc_bin(load(rays.point, ray), grid)
-        rays.point.z[ray] *= 0.0 if is_first else 1.0
-        rays.incident[ray], rays.exit_entry[ray] = power, exit_entry if is_first else so_far
+        rays.point.z[ray] = updated(is_first, 0.0, rays.point.z[ray])
+        rays.incident[ray], rays.exit_entry[ray] = power, updated(is_first, exit_entry, so_far)
     deposit(tally, setup.sunlight.tallies.concentrated, hits.bin, hits.incident, count)
     tally[Entry.CONCENTRATED.value] += total(hits.incident, count)

@@ -4,7 +4,7 @@ from raytrace.arrays import Integers
 from raytrace.engine.cpu.sources.cylinder import unrolled_bin
 from raytrace.engine.cpu.support.columns import held, load
 from raytrace.engine.cpu.support.compiler import stage
-from raytrace.engine.cpu.support.elementary import clamp, real
+from raytrace.engine.cpu.support.elementary import clamp, either, real
 from raytrace.engine.cpu.support.memory import Hits, Rays
 from raytrace.engine.cpu.support.shares import ask_for_angle, look_up, shares_found
 from raytrace.engine.cpu.support.tally import bin_at, deposit, disc_bin, quanta, total
@@ -42,5 +42,5 @@ def _find_bins_and_angles(rays: Rays, hits: Hits, aperture: Aperture, receiver: 
     for ray in range(PACKET_RAYS):
         hit = load(rays.point, ray)
         on_rectangle = bin_at(hit.y * grid.rows_per_m + middle_row, hit.x * grid.columns_per_m + middle_column, grid)
-        hits.bin[ray] = disc_bin(hit, grid) if outline == Outline.DISC else on_rectangle
+        hits.bin[ray] = either(outline == Outline.DISC, disc_bin(hit, grid), on_rectangle)
         ask_for_angle(hits, ray, 0, 0, steps, clamp(rays.direction.z[ray], 0.0, 1.0))

@@ -5,10 +5,10 @@ Each surface is met only from within, so a ray never finds again the one that it
 
 import math
 
-from raytrace.engine.cpu.support.columns import LANES, held, keep, load, store
+from raytrace.engine.cpu.support.columns import LANES, Vectors, held, keep, load, store
 from raytrace.engine.cpu.support.compiler import i32, inlined, stage, u32
-from raytrace.engine.cpu.support.elementary import clamp, fmax, fmin
-from raytrace.engine.cpu.support.memory import Flights, Hits, Rays
+from raytrace.engine.cpu.support.elementary import clamp, either, fmax, fmin, updated
+from raytrace.engine.cpu.support.memory import Candidates, Flights, Hits, Picks, Rays
 from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.cpu.support.vector import along, dot
 from raytrace.engine.plan.constants import FAR, SurfaceKind
@@ -19,7 +19,7 @@ from raytrace.engine.plan.structs import Bounds, Cone, Enclosure, Group, Quadric
 @inlined
 def distance_to_plane(point: Vec3, direction: Vec3, plane: Cone) -> float:
     rate = plane.normal_z * direction.z
-    return (plane.offset - plane.normal_z * point.z) / rate if rate > 0.0 else FAR
+    return either(rate > 0.0, (plane.offset - plane.normal_z * point.z) / rate, FAR)
 
 
 @inlined
@@ -35,7 +35,7 @@ def distance_to_cone(point: Vec3, direction: Vec3, cone: Cone) -> float:
     c = squared * (point.x * point.x + point.y * point.y) - height * height
     distance = _root(a, b, c, root)
     # The two nappes of a nearly flat cone lie together, and only the ray's direction tells them apart.
-    return distance if (discriminant > 0.0) & (fall + abs(cone.normal_r) > 0.0) else FAR
+    return either((discriminant > 0.0) & (fall + abs(cone.normal_r) > 0.0), distance, FAR)
 
 
 @inlined
@@ -46,59 +46,68 @@ def distance_to_quadric(point: Vec3, direction: Vec3, quadric: Quadric) -> float
     c = dot(point, slope) + quadric.linear * point.z + quadric.constant
     discriminant = b * b - a * c
     distance = _root(a, b, c, math.sqrt(fmax(discriminant, 0.0)))
-    return distance if discriminant > 0.0 else FAR
+    return either(discriminant > 0.0, distance, FAR)
 
 
 @inlined
 def _root(a: float, b: float, c: float, slope: float) -> float:
     """The root of a t^2 + 2 b t + c at which a t + b is `slope`, in whichever form does not cancel."""
     is_alike = b * slope > 0.0
-    return (-c if is_alike else slope - b) / (b + slope if is_alike else a)
+    return (either(is_alike, -c, slope - b)) / (either(is_alike, b + slope, a))
+
+
+@inlined
+def _is_within(point: Vec3, bounds: Bounds) -> bool:
+    squared = point.x * point.x + point.y * point.y
+    is_across = (squared >= bounds.r_squared_low) & (squared <= bounds.r_squared_high)
+    return is_across & (point.z >= bounds.z_low) & (point.z <= bounds.z_high)
 
 
 @inlined
 def _take_if_nearer(
-    flights: Flights, ray: int, distance: float, bounds: Bounds, surface: int, clearance: float
+    flights: Flights, ray: int, distance: float, is_within: bool, surface: int, clearance: float
 ) -> None:
-    hit, nearest = along(load(flights.point, ray), distance, load(flights.direction, ray)), flights.distance[ray]
-    squared, so_far = hit.x * hit.x + hit.y * hit.y, flights.surface[ray]
-    is_within = (hit.z >= bounds.z_low) & (hit.z <= bounds.z_high)
-    is_within &= (squared >= bounds.r_squared_low) & (squared <= bounds.r_squared_high)
+    """Surfaces are tried in the order of their numbers, so a nearer one has the greater."""
+    nearest = flights.distance[ray]
     is_nearer = is_within & (distance > -clearance) & (distance < nearest)
-    # Not as plain choices, or LLVM would make masked stores of these, which some processors take many cycles over.
-    flights.distance[ray] = fmin(distance if is_nearer else FAR, nearest)
-    flights.surface[ray] = i32(so_far ^ ((so_far ^ surface) & -i32(is_nearer)))
+    flights.distance[ray] = updated(is_nearer, distance, nearest)
+    flights.surface[ray] = max(i32(either(is_nearer, surface, 0)), flights.surface[ray])
 
 
 @stage
-def _try_group(flights: Flights, count: int, group: Group, surfaces: Rows[Surface], clearance: float) -> None:
+def _try_group(
+    points: Vectors,
+    directions: Vectors,
+    flights: Flights,
+    count: int,
+    group: Group,
+    surfaces: Rows[Surface],
+    clearance: float,
+) -> None:
+    whole_lanes = (count + LANES - 1) & -LANES
     for number in range(group.first, group.end):
         kind, cone, quadric, bounds = held(surfaces[number])
         if kind == SurfaceKind.PLANE:
-            for ray in range(rounded(count)):
-                distance = distance_to_plane(load(flights.point, ray), load(flights.direction, ray), cone)
-                _take_if_nearer(flights, ray, distance, bounds, i32(number), clearance)
+            for ray in range(whole_lanes):
+                point, direction = load(points, ray), load(directions, ray)
+                distance = distance_to_plane(point, direction, cone)
+                squared = _r_squared(point, direction, distance)
+                is_within = (squared >= bounds.r_squared_low) & (squared <= bounds.r_squared_high)
+                _take_if_nearer(flights, ray, distance, is_within, number, clearance)
         elif kind == SurfaceKind.CONE:
-            for ray in range(rounded(count)):
-                distance = distance_to_cone(load(flights.point, ray), load(flights.direction, ray), cone)
-                _take_if_nearer(flights, ray, distance, bounds, i32(number), clearance)
+            for ray in range(whole_lanes):
+                point, direction = load(points, ray), load(directions, ray)
+                distance = distance_to_cone(point, direction, cone)
+                _take_if_nearer(
+                    flights, ray, distance, _is_within(along(point, distance, direction), bounds), number, clearance
+                )
         else:
-            for ray in range(rounded(count)):
-                distance = distance_to_quadric(load(flights.point, ray), load(flights.direction, ray), quadric)
-                _take_if_nearer(flights, ray, distance, bounds, i32(number), clearance)
-
-
-@inlined
-def passes_through(point: Vec3, direction: Vec3, bounds: Bounds, start: float, reach: float) -> bool:
-    """Between the two planes, a ray is furthest from the axis at one end, and nearest at its closest approach."""
-    per_z = 1.0 / (direction.z if abs(direction.z) > 1e-12 else 1e-12)
-    one, other = (bounds.z_low - point.z) * per_z, (bounds.z_high - point.z) * per_z
-    first, last = fmax(fmin(one, other), start), fmin(fmax(one, other), reach)
-    level = fmax(direction.x * direction.x + direction.y * direction.y, 1e-24)
-    closest = clamp(-(point.x * direction.x + point.y * direction.y) / level, first, last)
-    most = fmax(_r_squared(point, direction, first), _r_squared(point, direction, last))
-    least = _r_squared(point, direction, closest)
-    return (first <= last) & (most >= bounds.r_squared_low) & (least <= bounds.r_squared_high)
+            for ray in range(whole_lanes):
+                point, direction = load(points, ray), load(directions, ray)
+                distance = distance_to_quadric(point, direction, quadric)
+                _take_if_nearer(
+                    flights, ray, distance, _is_within(along(point, distance, direction), bounds), number, clearance
+                )
 
 
 @inlined
@@ -108,15 +117,33 @@ def _r_squared(point: Vec3, direction: Vec3, distance: float) -> float:
 
 
 @stage
-def _pick_candidates(
-    flights: Flights, count: int, candidates: Flights, hits: Hits, group: Group, clearance: float
+def _pick(
+    rays: Rays,
+    count: int,
+    flights: Flights,
+    candidates: Candidates,
+    picks: Picks,
+    hits: Hits,
+    group: Group,
+    start: float,
 ) -> int:
+    """Between the group's two planes, a ray is furthest from the axis at one end, and nearest at its closest approach."""
     bounds, picked = held(group.bounds), 0
     for ray in range(rounded(count)):
-        point, direction = load(flights.point, ray), load(flights.direction, ray)
-        hits.row[ray] = passes_through(point, direction, bounds, -clearance, flights.distance[ray])
-    for first in range(0, count, LANES):
-        picked += keep(candidates, picked, flights, first, hits.row, 1, 1)
+        point, direction, per_z = load(rays.point, ray), load(rays.direction, ray), flights.per_z[ray]
+        one, other = (bounds.z_low - point.z) * per_z, (bounds.z_high - point.z) * per_z
+        first, last = fmax(fmin(one, other), start), fmin(fmax(one, other), flights.distance[ray])
+        most = fmax(_r_squared(point, direction, first), _r_squared(point, direction, last))
+        least = _r_squared(point, direction, clamp(flights.closest[ray], first, last))
+        hits.row[ray] = (first <= last) & (most >= bounds.r_squared_low) & (least <= bounds.r_squared_high)
+    for lane in range(0, count, LANES):
+        picked += keep(picks.picked, picked, picks.everyone, lane, hits.row, 1, 1)
+    for candidate in range(picked):
+        ray = u32(picks.picked.ray[candidate])
+        store(candidates.point, candidate, load(rays.point, ray))
+        store(candidates.direction, candidate, load(rays.direction, ray))
+        candidates.flights.distance[candidate] = flights.distance[ray]
+        candidates.flights.surface[candidate] = flights.surface[ray]
     return picked
 
 
@@ -125,23 +152,27 @@ def distance_to_boundary(
     rays: Rays,
     count: int,
     flights: Flights,
-    candidates: Flights,
+    candidates: Candidates,
+    picks: Picks,
     hits: Hits,
     enclosure: Enclosure,
     groups: Rows[Group],
     surfaces: Rows[Surface],
 ) -> None:
     """Leave each ray's distance and surface in `flights`. Of many groups, a ray tries only those in its way."""
+    clearance, own = enclosure.clearance, candidates.flights
     for ray in range(rounded(count)):
-        store(flights.point, ray, load(rays.point, ray))
-        store(flights.direction, ray, load(rays.direction, ray))
-        flights.distance[ray], flights.surface[ray], flights.ray[ray] = FAR, 0, ray
+        flights.distance[ray], flights.surface[ray] = FAR, 0
     if enclosure.end_group - enclosure.first_group == 1:
-        _try_group(flights, count, groups[enclosure.first_group], surfaces, enclosure.clearance)
+        _try_group(rays.point, rays.direction, flights, count, groups[enclosure.first_group], surfaces, clearance)
         return
+    for ray in range(rounded(count)):
+        point, (x, y, z) = load(rays.point, ray), load(rays.direction, ray)
+        flights.per_z[ray] = 1.0 / either(abs(z) > 1e-12, z, 1e-12)
+        flights.closest[ray] = -(point.x * x + point.y * y) / fmax(x * x + y * y, 1e-24)
     for number in range(enclosure.first_group, enclosure.end_group):
-        picked = _pick_candidates(flights, count, candidates, hits, groups[number], enclosure.clearance)
-        _try_group(candidates, picked, groups[number], surfaces, enclosure.clearance)
+        picked = _pick(rays, count, flights, candidates, picks, hits, groups[number], -clearance)
+        _try_group(candidates.point, candidates.direction, own, picked, groups[number], surfaces, clearance)
         for candidate in range(picked):
-            ray = u32(candidates.ray[candidate])
-            flights.distance[ray], flights.surface[ray] = candidates.distance[candidate], candidates.surface[candidate]
+            ray = u32(picks.picked.ray[candidate])
+            flights.distance[ray], flights.surface[ray] = own.distance[candidate], own.surface[candidate]

@@ -6,7 +6,7 @@ from raytrace.arrays import Integers
 from raytrace.engine.cpu.sources.cylinder import land_on_cylinder, measure_flight_to_cylinder
 from raytrace.engine.cpu.support.columns import held
 from raytrace.engine.cpu.support.compiler import inlined, stage
-from raytrace.engine.cpu.support.elementary import real
+from raytrace.engine.cpu.support.elementary import either, real
 from raytrace.engine.cpu.support.memory import Hits, Packet, Rays
 from raytrace.engine.cpu.support.tally import bin_at, deposit, enter, polar_bin, quanta, stop
 from raytrace.engine.plan.constants import FAR, PACKET_RAYS, Entry, Outline
@@ -39,7 +39,7 @@ def _measure_flight_to_plane(rays: Rays, packet: Packet) -> None:
     for ray in range(PACKET_RAYS):
         z, inward = rays.point.z[ray], rays.direction.z[ray]
         distance = -z / inward
-        packet.distance[ray] = distance if (z <= 0.0) & (inward > 0.0) else FAR
+        packet.distance[ray] = either((z <= 0.0) & (inward > 0.0), distance, FAR)
 
 
 @stage
@@ -58,7 +58,7 @@ def _cross_plane(rays: Rays, packet: Packet, hits: Hits, aperture: Aperture) -> 
     for ray in range(PACKET_RAYS):
         x, y = rays.point.x[ray], rays.point.y[ray]
         in_circle = x * x + y * y <= half_width * half_width
-        inside = in_circle if is_round else (abs(x) <= half_width) & (abs(y) <= half_height)
+        inside = either(is_round, in_circle, (abs(x) <= half_width) & (abs(y) <= half_height))
         spilled += stop(rays, ray, not inside)
         entered += rays.power[ray]
     return spilled, entered
@@ -73,10 +73,10 @@ def _find_bins(rays: Rays, hits: Hits, aperture: Aperture) -> None:
         for ray in range(PACKET_RAYS):
             x, y, power = rays.point.x[ray], rays.point.y[ray], rays.power[ray]
             ring = math.sqrt(x * x + y * y) * grid.rows_per_m
-            hits.bin[ray], hits.incident[ray] = polar_bin(ring, x, y, grid), quanta(power if ring < rows else 0.0)
+            hits.bin[ray], hits.incident[ray] = polar_bin(ring, x, y, grid), quanta(either(ring < rows, power, 0.0))
     else:
         for ray in range(PACKET_RAYS):
             row, column = rays.point.y[ray] * grid.rows_per_m, rays.point.x[ray] * grid.columns_per_m
             power, on_map = rays.power[ray], (abs(row) < 0.5 * rows) & (abs(column) < 0.5 * columns)
             hits.bin[ray] = bin_at(row + 0.5 * rows, column + 0.5 * columns, grid)
-            hits.incident[ray] = quanta(power if on_map else 0.0)
+            hits.incident[ray] = quanta(either(on_map, power, 0.0))

@@ -22,8 +22,12 @@ def start_in_beam(rays: Rays, packet: Packet, beam: Beam, aperture: Aperture) ->
     if aperture.outline == Outline.DISC:
         spread, captured = beam.spread, beam.captured
         for ray in range(PACKET_RAYS):
-            u = uniform(first, ray)
-            radius = fmin(math.sqrt(spread * u * stretch(u * captured)), _JUST_INSIDE * half_width)
+            packet.distance[ray] = uniform(first, ray)
+        if captured:
+            for ray in range(PACKET_RAYS):
+                packet.distance[ray] *= stretch(packet.distance[ray] * captured)
+        for ray in range(PACKET_RAYS):
+            radius = fmin(math.sqrt(spread * packet.distance[ray]), _JUST_INSIDE * half_width)
             cosine, sine = circle(uniform(second, ray))
             store(rays.point, ray, Vec3(radius * cosine, radius * sine, 0.0))
     else:

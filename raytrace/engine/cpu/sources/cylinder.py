@@ -4,7 +4,7 @@ import math
 
 from raytrace.engine.cpu.support.columns import held, load, store
 from raytrace.engine.cpu.support.compiler import inlined, stage
-from raytrace.engine.cpu.support.elementary import fmax, real
+from raytrace.engine.cpu.support.elementary import either, fmax, real
 from raytrace.engine.cpu.support.memory import Hits, Packet, Rays
 from raytrace.engine.cpu.support.tally import polar_bin, quanta, stop
 from raytrace.engine.cpu.support.vector import along
@@ -25,7 +25,7 @@ def measure_flight_to_cylinder(rays: Rays, packet: Packet, cylinder: Aperture) -
         within = radius * radius - (x * x + z * z)
         distance = closest - math.sqrt(fmax(within, 0.0) / level)
         meets = (within > 0.0) & (distance > 0.0) & (abs(py + distance * dy) < half_height)
-        packet.distance[ray] = distance if meets else FAR
+        packet.distance[ray] = either(meets, distance, FAR)
 
 
 @inlined

@@ -7,7 +7,7 @@ from raytrace.engine.cpu.sources.aperture import measure_flight
 from raytrace.engine.cpu.sources.occlusion import block, shade
 from raytrace.engine.cpu.support.columns import held, load, store
 from raytrace.engine.cpu.support.compiler import i64, inlined, stage, u64
-from raytrace.engine.cpu.support.elementary import fmax
+from raytrace.engine.cpu.support.elementary import either, fmax
 from raytrace.engine.cpu.support.memory import Packet, Rays
 from raytrace.engine.cpu.support.random import dimension, draw_deviations, uniform
 from raytrace.engine.cpu.support.tally import enter
@@ -80,7 +80,7 @@ def _leave_mirror(rays: Rays, packet: Packet, facet: Panel, field: Field, sunsha
 
         # The smooth normal's length is the true area under a unit of the facet's outline.
         caught = dot(to_sun, out_of(axes, Vec3(lean_x, lean_y, 1.0))) * (1.0 + dip)
-        caught = caught if caught > 0.0 else 0.0
+        caught = either(caught > 0.0, caught, 0.0)
         lost += rays.power[ray] * (1.0 - caught)
         rays.power[ray] *= caught
 

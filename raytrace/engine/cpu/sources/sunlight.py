@@ -5,7 +5,8 @@ from raytrace.engine.cpu.sources.aperture import arrive, measure_flight
 from raytrace.engine.cpu.sources.beam import start_in_beam
 from raytrace.engine.cpu.sources.field import start_on_field
 from raytrace.engine.cpu.sources.saved_rays import start_as_saved
-from raytrace.engine.cpu.support.compiler import i32, inlined, stage, u32
+from raytrace.engine.cpu.support.compiler import inlined, stage, u32
+from raytrace.engine.cpu.support.elementary import either
 from raytrace.engine.cpu.support.memory import Hits, Memory, Packet, Rays
 from raytrace.engine.cpu.support.random import bits, dimension
 from raytrace.engine.cpu.support.tally import enter, quanta
@@ -46,7 +47,7 @@ def admit(rays: Rays, packet: Packet, hits: Hits, setup: Setup, slots: Rows[Slot
     for ray in range(PACKET_RAYS):
         power = rays.power[ray]
         rays.point.z[ray], rays.incident[ray], rays.exit_entry[ray] = z, power, exit_entry
-        rays.place[ray] = place if power > 0.0 else i32(Place.GONE.value)
+        rays.place[ray] = either(power > 0.0, place, Place.GONE.value)
     if setup.source.kind != SourceKind.SAVED_RAYS:
         colour = dimension(packet, Purpose.WAVELENGTH.value)
         first_slot = (bits(colour, 0) >> 8) % SPECTRUM_SLOTS // PACKET_RAYS * PACKET_RAYS

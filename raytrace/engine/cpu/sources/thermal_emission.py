@@ -5,14 +5,14 @@ import math
 from raytrace.arrays import Integers
 from raytrace.engine.cpu.receiver.enclosure import deposit_in_enclosure, ring_on
 from raytrace.engine.cpu.support.columns import held, load, shifted, store
-from raytrace.engine.cpu.support.compiler import i32, inlined, stage, u32
-from raytrace.engine.cpu.support.elementary import circle, fmax, real
+from raytrace.engine.cpu.support.compiler import inlined, stage, u32
+from raytrace.engine.cpu.support.elementary import circle, either, fmax, real, updated
 from raytrace.engine.cpu.support.memory import PROBES, Hits, Memory, Packet, Rays
 from raytrace.engine.cpu.support.random import bits, dimension, uniform
 from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, shares_found
 from raytrace.engine.cpu.support.stacks import close_up, fill_up, push
 from raytrace.engine.cpu.support.tally import enter_losses, quanta, total_where
-from raytrace.engine.cpu.support.vector import about, along, dot, either, evaluate, renormalised, scaled
+from raytrace.engine.cpu.support.vector import about, along, dot, evaluate, renormalised, scaled
 from raytrace.engine.cpu.window.dome import place_before
 from raytrace.engine.cpu.window.solid import pass_solid_window
 from raytrace.engine.plan.constants import (
@@ -62,7 +62,7 @@ def _choose(packet: Packet, thresholds: Rows[int], choices: int) -> None:
     while step:
         for ray in range(PACKET_RAYS):
             row = packet.row[ray]
-            packet.row[ray] = i32(row + (step & -i32(thresholds[u32(row + step - 1)] < bits(words, ray))))
+            packet.row[ray] = row + either(thresholds[u32(row + step - 1)] < bits(words, ray), step, 0)
         step >>= 1
 
 
@@ -91,9 +91,9 @@ def _place(rays: Rays, packet: Packet, hits: Hits, setup: Setup) -> None:
         density = math.sqrt(fmax(dot(area, area), 1e-36))
         normal = either(in_medium, Vec3(0.0, 0.0, 1.0), scaled(emitter.side / density, area))
         on_wall = emitter.source_entry == Entry.WALL_EMITTED.value
-        store(rays.point, ray, along(point, clearance if on_wall else 0.0, normal))
+        store(rays.point, ray, along(point, either(on_wall, clearance, 0.0), normal))
         store(hits.normal, ray, normal)
-        rays.power[ray] *= (fmax(width, 0.0) if in_medium else density) * emitter.per_most
+        rays.power[ray] *= (either(in_medium, fmax(width, 0.0), density)) * emitter.per_most
 
 
 @stage
@@ -103,7 +103,7 @@ def _aim(rays: Rays, packet: Packet, hits: Hits, infrared: Light) -> None:
     polar, azimuth = dimension(packet, purpose), dimension(packet, purpose + 1)
     for ray in range(PACKET_RAYS):
         emitter, u = load(packet.emitter, ray), uniform(polar, ray)
-        cosine = 2.0 * u - 1.0 if emitter.side == 0.0 else math.sqrt(u)
+        cosine = either(emitter.side == 0.0, 2.0 * u - 1.0, math.sqrt(u))
         store(rays.direction, ray, renormalised(about(load(hits.normal, ray), cosine, uniform(azimuth, ray))))
         ask_for_shares(hits, ray, light, emitter.finish, rays.band[ray], abs(cosine))
         rays.place[ray], rays.exit_entry[ray] = emitter.place, emitter.exit_entry
@@ -129,7 +129,7 @@ def _probe_solid_window(rays: Rays, memory: Memory, setup: Setup, tables: Tables
             absorbed = real(hits.absorbed[probe] + hits.coating_absorbed[probe] + hits.sealed[probe])
             packet.emittance[probes.random_key[probe]] += absorbed * _PER_QUANTUM
         close_up(memory.stacks, memory.polarised, PROBES, count)
-        count = push(memory.stacks, PROBES, count, Region.WINDOW.value, PROBES)
+        count = push(memory.stacks, memory.picks, PROBES, count, Region.WINDOW.value, PROBES)
 
 
 @inlined
@@ -158,11 +158,11 @@ def _weigh(rays: Rays, packet: Packet, hits: Hits, record: Window) -> None:
         onward = place_before(window, load(rays.point, ray), load(rays.direction, ray))
         from_front = place == Place.UNDER_DOME.value
         # Light that is emitted is unpolarised, like that which has just come in.
-        onward = i32(Place.BEFORE_WINDOW.value) if onward == Place.UNDER_DOME.value else onward
-        place = onward if from_front else place
-        rays.power[ray], rays.place[ray] = power, place if power > 0.0 else i32(Place.GONE.value)
+        onward = either(onward == Place.UNDER_DOME.value, Place.BEFORE_WINDOW.value, onward)
+        place = either(from_front, onward, place)
+        rays.power[ray], rays.place[ray] = power, either(power > 0.0, place, Place.GONE.value)
         hits.absorbed[ray], packet.row[ray] = -quanta(power), load(packet.emitter, ray).source_entry
-        hits.escaped[ray] = quanta(power if place == Place.OUTSIDE.value else 0.0)
+        hits.escaped[ray] = quanta(either(place == Place.OUTSIDE.value, power, 0.0))
         hits.exit_entry[ray], hits.truncated[ray], hits.row[ray] = (
             rays.exit_entry[ray],
             0,
@@ -184,5 +184,6 @@ def _score(rays: Rays, packet: Packet, hits: Hits, setup: Setup, faces: Rows[Fac
         for ray in range(PACKET_RAYS):
             hits.ring[ray] = ring_on(load(hits.face, ray), load(rays.point, ray))
             hits.collides[ray] = sources[ray] == Entry.PARTICLE_EMITTED.value
-            hits.absorbed[ray] &= -i32(hits.collides[ray] | (sources[ray] == Entry.WALL_EMITTED.value))
+            is_mapped = (hits.collides[ray] != 0) | (sources[ray] == Entry.WALL_EMITTED.value)
+            hits.absorbed[ray] = updated(not is_mapped, 0, hits.absorbed[ray])
         deposit_in_enclosure(rays, PACKET_RAYS, hits, setup.cavity, light.tallies.wall, light.tallies.medium, tally)

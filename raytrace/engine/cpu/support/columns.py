@@ -165,6 +165,23 @@ def _lanes_of(builder: Any, kind: Any, record: Any, ray: Any) -> list[Any]:
     ]
 
 
+def _move(_: Any, columns: Any, to: Any, ray: Any) -> Any:
+    def emit(_: Any, builder: Any, __: Any, given: Any) -> None:
+        places = (_lanes_of(builder, columns, given[0], each) for each in given[1:])
+        for written, read in zip(*places, strict=True):
+            builder.store(
+                builder.load(builder.bitcast(read, _WORD.as_pointer())), builder.bitcast(written, _WORD.as_pointer())
+            )
+
+    return types.void(columns, types.int64, types.int64), emit
+
+
+@instruction(_move)
+def move(columns: object, to: int, ray: int) -> None:
+    """Copy one ray, in every column."""
+    raise NotImplementedError
+
+
 def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
     return context.make_array(kind)(context, builder, array).data
 

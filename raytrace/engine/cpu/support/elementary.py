@@ -1,12 +1,50 @@
-"""Minimax polynomials for float32. A call into libm would stop a loop from being vectorised."""
+"""Choices and minimax polynomials for float32. A call into libm would stop a loop from being vectorised."""
 
 import math
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
+from llvmlite import ir
+from numba import types
 
-from raytrace.engine.cpu.support.compiler import f32, i32, inlined
+from raytrace.engine.cpu.support.compiler import f32, i32, inlined, instruction
 
 _SQRT_HALF_BITS = 0x3F3504F3
+_Value = TypeVar("_Value")
+
+
+def _choice(is_stored: bool) -> Callable[..., object]:
+    def select(builder: Any, holds: Any, one: Any, other: Any) -> Any:
+        if hasattr(one.type, "elements"):
+            for at in range(len(one.type.elements)):
+                parts = (builder.extract_value(each, at) for each in (one, other))
+                one = builder.insert_value(one, select(builder, holds, *parts), at)
+            return one
+        if not is_stored:
+            return builder.select(holds, one, other)
+        # A sum with zero changes nothing but the sign of a zero, so LLVM has to keep it.
+        if isinstance(one.type, ir.FloatType):
+            return builder.fadd(builder.select(holds, one, other), one.type(0), flags=["contract"])
+        return builder.add(other, builder.select(holds, builder.sub(one, other), one.type(0)))
+
+    def definition(_: Any, condition: Any, first: Any, second: Any) -> Any:
+        kind = types.int32 if isinstance(first, types.Integer) else first
+        return kind(types.boolean, kind, kind), lambda _, builder, __, given: select(builder, *given)
+
+    return definition
+
+
+@instruction(_choice(is_stored=False))
+def either(is_first: bool, first: _Value, second: _Value) -> _Value:
+    """A choice with no branch, between structs or between numbers of 32 bits."""
+    raise NotImplementedError
+
+
+@instruction(_choice(is_stored=True))
+def updated(changes: bool, new: _Value, old: _Value) -> _Value:
+    """The same, to be stored where `old` came from. LLVM would use a masked store, which some processors are slow at."""
+    raise NotImplementedError
 
 
 @inlined
@@ -24,19 +62,18 @@ def whole(value: float) -> int:
 @inlined
 def fmin(a: float, b: float) -> float:
     """`b` if `a` is NaN, as CUDA's fminf gives."""
-    return a if a < b else b
+    return either(a < b, a, b)
 
 
 @inlined
 def fmax(a: float, b: float) -> float:
-    return a if a > b else b
+    return either(a > b, a, b)
 
 
 @inlined
 def clamp(value: float, low: float, high: float) -> float:
     """`low` if the value is NaN."""
-    above = value if value > low else low
-    return above if above < high else high
+    return fmin(fmax(value, low), high)
 
 
 @inlined
@@ -78,9 +115,9 @@ def turns_of(x: float, y: float) -> float:
     r = ratio * ratio
     tail = -0.0210614633 + r * (0.0126723986 + r * (-0.00534818682 + r * 0.00108409979))
     turns = ratio * (0.159154324 + r * (-0.0530262367 + r * (0.0315251036 + r * tail)))
-    turns = 0.25 - turns if up > across else turns
-    turns = 0.5 - turns if x < 0.0 else turns
-    return 1.0 - turns if y < 0.0 else turns
+    turns = either(up > across, 0.25 - turns, turns)
+    turns = either(x < 0.0, 0.5 - turns, turns)
+    return either(y < 0.0, 1.0 - turns, turns)
 
 
 @inlined

@@ -1,6 +1,6 @@
 """A thread's working memory. A ray that has no power stays in its place, and is left behind at the next push."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 from raytrace.engine.cpu.support.columns import LANES, Columns, Floats, Ints, Vectors, Words, allocate
 from raytrace.engine.plan.constants import PACKET_RAYS, Region
@@ -78,11 +78,30 @@ class FilmNodes(NamedTuple):
 class Flights:
     """Rays in search of the nearest surface."""
 
-    point: Vectors
-    direction: Vectors
     distance: Floats
     surface: Ints
+    per_z: Floats
+    closest: Floats
+    """How far along a ray it is nearest to the axis."""
+
+
+class Numbers:
     ray: Ints
+
+
+class Picks:
+    """The numbers of some of a packet's rays."""
+
+    everyone: Numbers
+    picked: Numbers
+
+
+class Candidates:
+    """The rays that pass through the bounds of one group."""
+
+    point: Vectors
+    direction: Vectors
+    flights: Flights
 
 
 class Hits:
@@ -105,8 +124,7 @@ class Hits:
     # At the window
     onward: Vectors
     """The direction of the part that passes."""
-    passes: Floats
-    """1 or 0."""
+    passes: Ints
     from_behind: Ints
     degrees: Ints
     incident: Ints
@@ -122,6 +140,8 @@ class Hits:
     medium: Columns[MediumProperties]
     collides: Ints
     absorptance: Floats
+    scatters: Ints
+    polar: Floats
     # In a solid window
     glass: Columns[Glass]
     front: Columns[Parabola]
@@ -145,10 +165,21 @@ class Memory(NamedTuple):
     packet: Packet
     hits: Hits
     flights: Flights
-    candidates: Flights
+    candidates: Candidates
+    picks: Picks
 
 
 def new_memory() -> Memory:
     room = PROBES + PACKET_RAYS + 3 * 2 * LANES
-    scratch = allocate(Packet, _COLUMN), allocate(Hits, _COLUMN), allocate(Flights, _COLUMN), allocate(Flights, _COLUMN)
-    return Memory(allocate(Rays, room), allocate(Polarised, room), allocate(Heights, len(Region)), *scratch)
+    memory = Memory(
+        stacks=allocate(Rays, room),
+        polarised=allocate(Polarised, room),
+        heights=allocate(Heights, len(Region)),
+        packet=allocate(Packet, _COLUMN),
+        hits=allocate(Hits, _COLUMN),
+        flights=allocate(Flights, _COLUMN),
+        candidates=allocate(Candidates, _COLUMN),
+        picks=allocate(Picks, _COLUMN),
+    )
+    cast(Any, memory.picks)["everyone"]["ray"] = range(_COLUMN)
+    return memory

@@ -7,11 +7,10 @@ import numpy as np
 
 from raytrace.engine.cpu.support.columns import Vectors
 from raytrace.engine.cpu.support.compiler import inlined, stage, u32, u64
-from raytrace.engine.cpu.support.elementary import circle, log, real, whole
+from raytrace.engine.cpu.support.elementary import circle, either, log, real, whole
 from raytrace.engine.cpu.support.memory import Hits, Packet, Rays
 from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.plan.constants import (
-    EVENT_ROUNDS,
     KEY_WORD,
     LATTICE,
     PACKET_RAYS,
@@ -29,13 +28,13 @@ _COSINES, _SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np
 
 
 @inlined
-def philox(counter: int, block: int, key: int, rounds: int) -> tuple[int, int, int, int]:
-    """Philox4x32 (Salmon et al. 2011) of two 64-bit halves of a counter, under a 64-bit key."""
+def philox(counter: int, block: int, key: int) -> tuple[int, int, int, int]:
+    """Philox4x32-10 (Salmon et al. 2011) of two 64-bit halves of a counter, under a 64-bit key."""
     high = u64(32)
     a, b = u32(counter), u32(u64(counter) >> high)
     c, d = u32(block), u32(u64(block) >> high)
     key_a, key_b = u32(key), u32(u64(key) >> high)
-    for _ in range(rounds):
+    for _ in range(10):
         first, second = u64(0xD2511F53) * a, u64(0xCD9E8D57) * c
         a, b = u32((second >> high) ^ b ^ key_a), u32(second)
         c, d = u32((first >> high) ^ d ^ key_b), u32(first)
@@ -43,12 +42,32 @@ def philox(counter: int, block: int, key: int, rounds: int) -> tuple[int, int, i
     return a, b, c, d
 
 
+@inlined
+def pcg4d(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
+    """The hash of Jarzynski and Olano (2020). It needs no 64-bit products, so as vector code it is quicker than Philox."""
+    a, b, c, d = _stirred(_stepped(a), _stepped(b), _stepped(c), _stepped(d))
+    return _stirred(u32(a ^ a >> 16), u32(b ^ b >> 16), u32(c ^ c >> 16), u32(d ^ d >> 16))
+
+
+@inlined
+def _stepped(word: int) -> int:
+    return u32(u32(word) * 1664525 + 1013904223)
+
+
+@inlined
+def _stirred(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
+    a = u32(a + b * d)
+    b = u32(b + c * a)
+    c = u32(c + a * b)
+    return a, b, c, u32(d + b * c)
+
+
 @stage
 def shift_lattice(packet: Packet, seed: int, packet_index: int) -> None:
     words = packet.random_words
     for block in range(PHILOX_BLOCKS):
         at = 4 * block
-        words[at], words[at + 1], words[at + 2], words[at + 3] = philox(packet_index, block, seed, 10)
+        words[at], words[at + 1], words[at + 2], words[at + 3] = philox(packet_index, block, seed)
 
 
 class Dimension(NamedTuple):
@@ -81,7 +100,7 @@ def uniform(source: Dimension, ray: int) -> float:
 def stretch(share: float) -> float:
     """-log(1 - share) / share, which float32 cannot work out as written for a small share."""
     series = 1.0 + share * (0.5 + share * (1.0 / 3.0 + 0.25 * share))
-    return series if share < 0.03 else -log(1.0 - share) / share
+    return either(share < 0.03, series, -log(1.0 - share) / share)
 
 
 @stage
@@ -118,11 +137,8 @@ def seed_events(rays: Rays, packet: Packet) -> None:
     roulette, events = dimension(packet, Purpose.ROULETTE.value), dimension(packet, Purpose.EVENTS.value)
     key = packet.random_words[KEY_WORD]
     for ray in range(PACKET_RAYS):
-        rays.u_roulette[ray], rays.random_word[ray], rays.random_key[ray] = (
-            uniform(roulette, ray),
-            bits(events, ray),
-            key,
-        )
+        rays.u_roulette[ray], rays.random_word[ray] = uniform(roulette, ray), bits(events, ray)
+        rays.random_key[ray] = u32(key + ray)
         rays.share[ray], rays.events[ray] = 1.0, 0
 
 
@@ -130,7 +146,6 @@ def seed_events(rays: Rays, packet: Packet) -> None:
 def draw_event(rays: Rays, count: int, hits: Hits) -> None:
     """The lattice has no dimensions for these, since a ray may have any number of events."""
     for ray in range(rounded(count)):
-        counter = u64(rays.random_key[ray]) << u64(32) | u64(rays.random_word[ray])
-        distance, polar, azimuth, roulette = philox(counter, 0, 0, EVENT_ROUNDS)
+        distance, polar, azimuth, roulette = pcg4d(rays.random_word[ray], rays.random_key[ray], rays.events[ray], 0)
         hits.u_distance[ray], hits.u_polar[ray] = uniform_of(distance), uniform_of(polar)
         hits.u_azimuth[ray], rays.u_roulette[ray] = uniform_of(azimuth), uniform_of(roulette)

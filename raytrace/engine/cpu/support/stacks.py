@@ -1,12 +1,14 @@
 """Rays wait on a stack for each region, until there are enough of them for a packet to take its next event there."""
 
-from raytrace.engine.cpu.support.columns import LANES, keep, shifted, store
+from raytrace.engine.cpu.support.columns import LANES, keep, move, shifted, store
 from raytrace.engine.cpu.support.compiler import i64, inlined, stage
-from raytrace.engine.cpu.support.memory import ROUNDED_TO, STACK_RAYS, Heights, Polarised, Rays
+from raytrace.engine.cpu.support.memory import ROUNDED_TO, STACK_RAYS, Heights, Picks, Polarised, Rays
 from raytrace.engine.plan.constants import Place, Region
 from raytrace.engine.plan.structs import Setup, Vec3
 
 _REGIONS = len(Region)
+_FEW = 4
+"""When under one ray in so many is to be moved, it is quicker to take them one by one."""
 _FIRST_PLACES = Place.BEFORE_WINDOW.value, Place.CAVITY.value, Place.SECONDARY.value
 _LAST_PLACES = Place.BEHIND_WINDOW.value, Place.CAVITY.value, Place.SECONDARY.value
 
@@ -35,12 +37,18 @@ def fill_up(rays: Rays, count: int) -> None:
 
 
 @stage
-def push(stacks: Rays, start: int, count: int, region: int, top: int) -> int:
+def push(stacks: Rays, picks: Picks, start: int, count: int, region: int, top: int) -> int:
     """Of the rays from `start` on, move those that are in a region to `top`, which may be `start`. Returns how many."""
-    rays, end = shifted(stacks, start), top
+    rays, low, high, picked = shifted(stacks, start), _FIRST_PLACES[region], _LAST_PLACES[region], 0
     for first in range(0, count, LANES):
-        end += keep(stacks, end, rays, first, rays.place, _FIRST_PLACES[region], _LAST_PLACES[region])
-    return end - top
+        picked += keep(picks.picked, picked, picks.everyone, first, rays.place, low, high)
+    if picked * _FEW < count:
+        for at in range(picked):
+            move(stacks, top + at, start + picks.picked.ray[at])
+    else:
+        for first in range(0, count, LANES):
+            top += keep(stacks, top, rays, first, rays.place, low, high)
+    return picked
 
 
 @stage
@@ -52,11 +60,11 @@ def close_up(stacks: Rays, polarised: Polarised, start: int, count: int) -> None
 
 
 @stage
-def send_on(stacks: Rays, heights: Heights, start: int, count: int, own: int, setup: Setup) -> None:
+def send_on(stacks: Rays, heights: Heights, picks: Picks, start: int, count: int, own: int, setup: Setup) -> None:
     """Push each ray to wherever it now is. Their `own` stack comes last, since that push overwrites them."""
     exists = setup.window.model, setup.cavity.end_group, setup.secondary.end_group
     for step in range(1, _REGIONS + 1):
         region = (own + step) % _REGIONS
         if exists[region]:
             top = region * STACK_RAYS + heights.of_region[region]
-            heights.of_region[region] += push(stacks, start, count, region, top)
+            heights.of_region[region] += push(stacks, picks, start, count, region, top)

@@ -5,7 +5,7 @@ import math
 from raytrace.arrays import Integers
 from raytrace.engine.cpu.support.columns import Column
 from raytrace.engine.cpu.support.compiler import i32, i64, inlined, stage, u32
-from raytrace.engine.cpu.support.elementary import clamp, real, turns_of, whole
+from raytrace.engine.cpu.support.elementary import clamp, either, real, turns_of, updated, whole
 from raytrace.engine.cpu.support.memory import Hits, Rays
 from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.plan.constants import QUANTA_PER_RAY, Entry
@@ -32,9 +32,8 @@ def enter(tally: Integers, entry: int, power: float) -> None:
 def stop(rays: Rays, ray: int, stopped: bool) -> float:
     """Take a ray's power away if it is stopped, and return what was taken."""
     power = rays.power[ray]
-    kept = 0.0 if stopped else power
-    rays.power[ray] = kept
-    return power - kept  # LLVM would not vectorise a sum of `power if stopped else 0.0`.
+    rays.power[ray] = updated(stopped, 0.0, power)
+    return either(stopped, power, 0.0)
 
 
 @inlined
@@ -86,7 +85,7 @@ def total(amounts: Column[int], count: int) -> int:
 def total_where(amounts: Column[int], keys: Column[int], key: int, count: int) -> int:
     summed, wanted = 0, i32(key)
     for ray in range(rounded(count)):
-        summed += i32(amounts[ray] & -i32(keys[ray] == wanted))
+        summed += either(keys[ray] == wanted, amounts[ray], 0)
     return summed
 
 

@@ -3,7 +3,7 @@
 import math
 
 from raytrace.engine.cpu.support.compiler import inlined
-from raytrace.engine.cpu.support.elementary import circle, fmax
+from raytrace.engine.cpu.support.elementary import circle, either, fmax
 from raytrace.engine.plan.structs import Frame, Parabola, Vec3
 
 
@@ -34,11 +34,6 @@ def renormalised(nearly_unit: Vec3) -> Vec3:
 
 
 @inlined
-def either(is_first: bool, a: Vec3, b: Vec3) -> Vec3:
-    return a if is_first else b
-
-
-@inlined
 def along(start: Vec3, distance: float, direction: Vec3) -> Vec3:
     return Vec3(start.x + distance * direction.x, start.y + distance * direction.y, start.z + distance * direction.z)
 
@@ -59,7 +54,7 @@ def reflect(direction: Vec3, normal: Vec3, cosine: float) -> Vec3:
 def about(axis: Vec3, cosine: float, turns: float) -> Vec3:
     """The direction at that cosine to a unit axis, so many turns round it (Duff et al. 2017)."""
     sine, (across, up) = math.sqrt(fmax(1.0 - cosine * cosine, 0.0)), circle(turns)
-    sign = 1.0 if axis.z >= 0.0 else -1.0
+    sign = either(axis.z >= 0.0, 1.0, -1.0)
     a = -1.0 / (sign + axis.z)
     b = axis.x * axis.y * a
     first = Vec3(1.0 + sign * axis.x * axis.x * a, sign * b, -sign * axis.x)

@@ -4,7 +4,7 @@ import math
 
 from raytrace.engine.cpu.support.columns import held, load, store
 from raytrace.engine.cpu.support.compiler import i32, inlined, stage
-from raytrace.engine.cpu.support.elementary import clamp
+from raytrace.engine.cpu.support.elementary import clamp, either, updated
 from raytrace.engine.cpu.support.memory import Hits, Polarised, Rays
 from raytrace.engine.cpu.support.shares import ask_for_angle, look_up
 from raytrace.engine.cpu.support.stacks import rounded
@@ -35,10 +35,10 @@ def apply_coatings(
         cosine, inverse, in_air = hits.cosine[ray], load(hits.glass, ray).inverse, hits.in_air[ray] != 0
         critical = 1.0 - inverse
         excess = cosine * cosine - critical
-        approach = 0 if in_air else 1 if excess > 0.0 else 2
-        own = cosine if in_air else math.sqrt(excess / inverse if excess > 0.0 else cosine * cosine / critical)
+        approach = either(in_air, 0, either(excess > 0.0, 1, 2))
+        own = either(in_air, cosine, math.sqrt(either(excess > 0.0, excess / inverse, cosine * cosine / critical)))
         is_second = (hits.beyond[ray] == Place.GLASS_BACK.value) & on_front & on_back
-        curve = i32((3 if is_second else 0) + approach) * light.bands + rays.band[ray]
+        curve = i32((either(is_second, 3, 0)) + approach) * light.bands + rays.band[ray]
         ask_for_angle(hits, ray, light.first_film, curve, FILM_STEPS, clamp(own, 0.0, 1.0))
     look_up(hits.films, films, hits.row, count)
     for ray in range(rounded(count)):
@@ -51,6 +51,6 @@ def apply_coatings(
         film = Film(_between(low.reflected, high.reflected, part), _between(low.passed, high.passed, part))
         is_coated = (on_front & (end == Place.GLASS_FRONT.value)) | (on_back & (end == Place.GLASS_BACK.value))
         absorbed = clamp(1.0 - fraction_of(film.reflected, stokes) - fraction_of(film.passed, stokes), 0.0, 1.0)
-        hits.coating_absorbed[ray] = quanta(rays.power[ray] * rays.share[ray] * absorbed if is_coated else 0.0)
+        hits.coating_absorbed[ray] = quanta(either(is_coated, rays.power[ray] * rays.share[ray] * absorbed, 0.0))
         bare = load(hits.film, ray)
-        store(hits.film, ray, film if is_coated else bare)
+        store(hits.film, ray, updated(is_coated, film, bare))

@@ -2,8 +2,8 @@
 
 import math
 
-from raytrace.engine.cpu.support.compiler import i32, inlined
-from raytrace.engine.cpu.support.elementary import degrees_of, fmax, fmin, whole
+from raytrace.engine.cpu.support.compiler import inlined
+from raytrace.engine.cpu.support.elementary import degrees_of, either, fmax, fmin, whole
 from raytrace.engine.cpu.support.tally import polar_bin
 from raytrace.engine.cpu.support.vector import dot
 from raytrace.engine.plan.constants import Place
@@ -32,7 +32,7 @@ def excess(dome: Dome, point: Vec3) -> float:
 def far_root(a: float, b: float, c: float) -> float:
     """Of a s^2 + 2 b s + c = 0, in whichever form does not cancel. The first also serves a flat window, where a = 0."""
     root = math.sqrt(fmax(b * b - a * c, 0.0))
-    return fmax((-c if b > 0.0 else root - b) / (b + root if b > 0.0 else a), 0.0)
+    return fmax((either(b > 0.0, -c, root - b)) / (either(b > 0.0, b + root, a)), 0.0)
 
 
 @inlined
@@ -40,7 +40,7 @@ def place_before(window: Window, point: Vec3, direction: Vec3) -> int:
     """Of a ray that leaves the front. It meets the dome again after -2 b / a, if that is above the rim."""
     dome = window.dome
     returns = bend(dome, direction) * point.z > 2.0 * dot(direction, gradient(dome, point)) * direction.z
-    return i32(Place.UNDER_DOME.value) if returns else window.before
+    return either(returns, Place.UNDER_DOME.value, window.before)
 
 
 @inlined

@@ -3,8 +3,8 @@
 import math
 
 from raytrace.engine.cpu.support.compiler import inlined
-from raytrace.engine.cpu.support.elementary import fmax
-from raytrace.engine.cpu.support.vector import along, cross, dot, either, scaled, unit
+from raytrace.engine.cpu.support.elementary import either, fmax
+from raytrace.engine.cpu.support.vector import along, cross, dot, scaled, unit
 from raytrace.engine.plan.structs import Film, Response, Vec3
 
 
@@ -29,7 +29,7 @@ def fresnel(cosine: float, real: float, imaginary: float) -> tuple[Film, float]:
     size = math.sqrt(x * x + imaginary * imaginary)
     large = math.sqrt(fmax(0.5 * (size + abs(x)), 1e-20))
     small = 0.5 * imaginary / large
-    root, decay = large if x > 0.0 else small, small if x > 0.0 else large
+    root, decay = either(x > 0.0, large, small), either(x > 0.0, small, large)
     a, b = real * cosine, imaginary * cosine
     overlap = a * root + b * decay
     per_s = 1.0 / (cosine * cosine + size + 2.0 * cosine * root)

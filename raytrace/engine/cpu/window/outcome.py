@@ -3,14 +3,12 @@
 from typing import NamedTuple
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.support.columns import Column, load, store
-from raytrace.engine.cpu.support.compiler import i32, inlined, stage
-from raytrace.engine.cpu.support.elementary import fmin
+from raytrace.engine.cpu.support.columns import Column
+from raytrace.engine.cpu.support.compiler import inlined, stage
+from raytrace.engine.cpu.support.elementary import either, fmin, updated
 from raytrace.engine.cpu.support.memory import Hits, Rays
 from raytrace.engine.cpu.support.roulette import go_on
-from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.cpu.support.tally import deposit, deposit_where, enter_losses, quanta, total
-from raytrace.engine.cpu.support.vector import along, scaled
 from raytrace.engine.plan.constants import Entry, Place
 from raytrace.engine.plan.structs import Light, Tallies
 
@@ -30,29 +28,23 @@ def follow(rays: Rays, hits: Hits, ray: int, share: float, outward: Part, inward
     """
     power, exit_entry, u = rays.power[ray] * share, rays.exit_entry[ray], rays.u_roulette[ray]
     is_first_pass = at_back & (exit_entry == Entry.WINDOW_REFLECTED.value)
-    out = 0.0 if outward.place == Place.OUTSIDE.value else outward.fraction
-    within = 0.0 if inward.place == Place.OUTSIDE.value else inward.fraction
-    hits.transmitted[ray] = quanta(power * inward.fraction if is_first_pass else 0.0)
-    hits.escaped[ray] = quanta(power * (outward.fraction - out + (0.0 if is_first_pass else inward.fraction - within)))
+    out = either(outward.place == Place.OUTSIDE.value, 0.0, outward.fraction)
+    within = either(inward.place == Place.OUTSIDE.value, 0.0, inward.fraction)
+    hits.transmitted[ray] = quanta(either(is_first_pass, power * inward.fraction, 0.0))
+    hits.escaped[ray] = quanta(
+        power * (outward.fraction - out + (either(is_first_pass, 0.0, inward.fraction - within)))
+    )
     hits.exit_entry[ray] = exit_entry
     hits.incident[ray], rays.incident[ray] = quanta(rays.incident[ray]), 0.0
 
     drawn = u * (out + within)
     goes_inward = drawn < within
-    u = (drawn if goes_inward else drawn - within) / (within if goes_inward else out)
-    rays.exit_entry[ray] = (
-        i32(Entry.RECEIVER_REFLECTED.value) if is_first_pass & goes_inward else i32(hits.exit_entry[ray])
+    u = (either(goes_inward, drawn, drawn - within)) / (either(goes_inward, within, out))
+    rays.exit_entry[ray] = updated(is_first_pass & goes_inward, Entry.RECEIVER_REFLECTED.value, exit_entry)
+    go_on(
+        rays, hits, ray, either(goes_inward, inward.place, outward.place), share * (out + within), fmin(u, 0.99999994)
     )
-    go_on(rays, hits, ray, inward.place if goes_inward else outward.place, share * (out + within), fmin(u, 0.99999994))
     return goes_inward
-
-
-@stage
-def turn(rays: Rays, count: int, hits: Hits) -> None:
-    """The rays have been reflected, and those that pass take the other direction. A choice would be a masked store."""
-    for ray in range(rounded(count)):
-        reflected, passes = load(rays.direction, ray), hits.passes[ray]
-        store(rays.direction, ray, along(scaled(1.0 - passes, reflected), passes, load(hits.onward, ray)))
 
 
 @stage

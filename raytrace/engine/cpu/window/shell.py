@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from raytrace.engine.cpu.support.compiler import i32, inlined
-from raytrace.engine.cpu.support.elementary import fmax, fmin
+from raytrace.engine.cpu.support.compiler import inlined
+from raytrace.engine.cpu.support.elementary import either, fmax, fmin
 from raytrace.engine.cpu.support.vector import along, dot
 from raytrace.engine.cpu.window.dome import bend, excess, far_root, gradient
 from raytrace.engine.plan.constants import Place
@@ -43,7 +43,9 @@ def _distance_within_rim(p: Vec3, d: Vec3, distance: float, dome: Dome, shell: S
     a = squared * (d.x * d.x + d.y * d.y) - rise * rise
     b = squared * (p.x * d.x + p.y * d.y) - reach * rise
     cut = fmin(far_root(a, b, squared * (p.x * p.x + p.y * p.y) - reach * reach), 0.9999 * distance)
-    return distance if shell.rim_cos * math.sqrt(end.x * end.x + end.y * end.y) <= rim + shell.rim_sin * end.z else cut
+    return either(
+        shell.rim_cos * math.sqrt(end.x * end.x + end.y * end.y) <= rim + shell.rim_sin * end.z, distance, cut
+    )
 
 
 @inlined
@@ -54,17 +56,17 @@ def next_leg(p: Vec3, d: Vec3, start: int, dome: Dome, shell: Shell) -> Leg:
         start == Place.BEHIND_WINDOW.value,
     )
     a, b, gap = bend(dome, d), dot(d, gradient(dome, p)), gap_at(shell, p)
-    c = -gap if from_back else 0.0
+    c = either(from_back, -gap, 0.0)
     discriminant = b * b - a * c
     to_front = from_back & (b < 0.0) & (discriminant > 0.0)
     near = c / (math.sqrt(fmax(discriminant, 0.0)) - b)
     back_a, back_b = a + dot(d, gap_gradient(shell, d)), b + dot(d, gap_gradient(shell, p))
-    far = far_root(back_a if in_glass else a, back_b if in_glass else b, gap + c if in_glass else excess(dome, p))
-    length = near if to_front else 0.0 if is_behind else far
+    far = far_root(either(in_glass, back_a, a), either(in_glass, back_b, b), either(in_glass, gap + c, excess(dome, p)))
+    length = either(to_front, near, either(is_behind, 0.0, far))
     within = _distance_within_rim(p, d, length, dome, shell)
     is_sealed = in_glass & (within < length)
-    face = i32(Place.GLASS_BACK.value) if is_behind | (in_glass & (not to_front)) else i32(Place.GLASS_FRONT.value)
-    return Leg(within if is_sealed else length, i32(Place.SEAL.value) if is_sealed else face, Parabola(c, 2.0 * b, a))
+    face = either(is_behind | (in_glass & (not to_front)), Place.GLASS_BACK.value, Place.GLASS_FRONT.value)
+    return Leg(either(is_sealed, within, length), either(is_sealed, Place.SEAL.value, face), Parabola(c, 2.0 * b, a))
 
 
 @inlined

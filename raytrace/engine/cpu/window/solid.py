@@ -3,17 +3,17 @@
 from raytrace.arrays import Integers
 from raytrace.engine.cpu.support.columns import held, load, store
 from raytrace.engine.cpu.support.compiler import i32, inlined, stage
-from raytrace.engine.cpu.support.elementary import clamp, decay, fmin, real, whole
+from raytrace.engine.cpu.support.elementary import clamp, decay, either, fmin, real, updated, whole
 from raytrace.engine.cpu.support.memory import Hits, Polarised, Rays
 from raytrace.engine.cpu.support.random import stretch, uniform_of
 from raytrace.engine.cpu.support.shares import look_up
 from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.cpu.support.tally import deposit, quanta
-from raytrace.engine.cpu.support.vector import along, dot, either, evaluate, reflect, scaled, unit
+from raytrace.engine.cpu.support.vector import along, dot, evaluate, reflect, scaled, unit
 from raytrace.engine.cpu.window.coating import apply_coatings
 from raytrace.engine.cpu.window.dome import gradient, incidence_bin, place_before, surface_bin
 from raytrace.engine.cpu.window.fresnel import fraction_of, fresnel, refract, stokes_after, turned_to
-from raytrace.engine.cpu.window.outcome import Part, follow, score_absorbed, score_hits, turn
+from raytrace.engine.cpu.window.outcome import Part, follow, score_absorbed, score_hits
 from raytrace.engine.cpu.window.shell import gap_at, gap_gradient, is_in_glass, locate, next_leg
 from raytrace.engine.plan.constants import GRAZING_COSINE, Entry, Place
 from raytrace.engine.plan.structs import Light, Tables, Tallies, Vec3, Window
@@ -59,7 +59,7 @@ def pass_solid_window(
 def _mean_survival(depth: float) -> float:
     """(1 - exp(-depth)) / depth: the mean share that is left along a path of that optical depth."""
     series, exact = 1.0 - depth * (0.5 - depth * (1.0 / 6.0 - depth * (1.0 / 24.0))), (1.0 - decay(depth)) / depth
-    return series if depth < 0.1 else exact
+    return either(depth < 0.1, series, exact)
 
 
 @stage
@@ -73,7 +73,7 @@ def _absorb(rays: Rays, count: int, hits: Hits, record: Window) -> None:
         store(hits.front, ray, leg.front)
     for ray in range(rounded(count)):
         length, share, u = hits.length[ray], rays.share[ray], uniform_of(rays.random_word[ray])
-        depth = (0.0 if hits.in_air[ray] else length) * load(hits.glass, ray).absorption_per_m
+        depth = (either(hits.in_air[ray] != 0, 0.0, length)) * load(hits.glass, ray).absorption_per_m
         mean = _mean_survival(depth)
         lost = fmin(depth * mean, 1.0)
         hits.depth[ray] = length * u * mean * stretch(u * lost)
@@ -97,8 +97,8 @@ def _face_surface(rays: Rays, polarised: Polarised, count: int, hits: Hits, reco
     for ray in range(rounded(count)):
         point, direction, place = load(rays.point, ray), load(rays.direction, ray), rays.place[ray]
         at_back, in_air = hits.beyond[ray] == Place.GLASS_BACK.value, hits.in_air[ray] != 0
-        outward = along(gradient(dome, point), 1.0 if at_back else 0.0, gap_gradient(shell, point))
-        normal = scaled(1.0 if in_air != at_back else -1.0, unit(outward))
+        outward = along(gradient(dome, point), either(at_back, 1.0, 0.0), gap_gradient(shell, point))
+        normal = scaled(either(in_air != at_back, 1.0, -1.0), unit(outward))
         is_new = (place == Place.BEFORE_WINDOW.value) | (place == Place.BEHIND_WINDOW.value)
         axis, stokes = (
             either(is_new, none, load(polarised.axis, ray)),
@@ -112,14 +112,16 @@ def _face_surface(rays: Rays, polarised: Polarised, count: int, hits: Hits, reco
         entered_behind = polarised.entered_behind[ray]
         hits.from_behind[ray] = (in_air & at_back) | ((not in_air) & (entered_behind != 0))
     for ray in range(rounded(count)):
-        through = 0.0 if hits.beyond[ray] == Place.GLASS_FRONT.value else 1.0
+        through = either(hits.beyond[ray] == Place.GLASS_FRONT.value, 0.0, 1.0)
         on_front, _ = locate(load(rays.point, ray), through, dome, shell)
         hits.exit_bin[ray], hits.degrees[ray] = surface_bin(window, on_front), incidence_bin(hits.cosine[ray])
         polarised.entered_behind[ray], hits.coating_absorbed[ray] = hits.from_behind[ray], 0
     for ray in range(rounded(count)):
         direction, normal, cosine = load(rays.direction, ray), load(hits.normal, ray), hits.cosine[ray]
         glass, in_air = load(hits.glass, ray), hits.in_air[ray] != 0
-        film, onward = fresnel(cosine, glass.permittivity if in_air else glass.inverse, glass.loss if in_air else 0.0)
+        film, onward = fresnel(
+            cosine, either(in_air, glass.permittivity, glass.inverse), either(in_air, glass.loss, 0.0)
+        )
         store(hits.film, ray, film)
         store(hits.onward, ray, refract(direction, normal, cosine, onward))
         store(rays.direction, ray, reflect(direction, normal, cosine))
@@ -128,25 +130,27 @@ def _face_surface(rays: Rays, polarised: Polarised, count: int, hits: Hits, reco
 @stage
 def _divide(rays: Rays, polarised: Polarised, count: int, hits: Hits, record: Window, is_probe: bool) -> None:
     window, outside = held(record), i32(Place.OUTSIDE.value)
-    behind = outside if is_probe else window.behind
+    behind = either(is_probe, outside, window.behind)
     for ray in range(rounded(count)):
         film, stokes, end, share = load(hits.film, ray), load(polarised.stokes, ray), hits.beyond[ray], rays.share[ray]
         at_back, is_sealed = end == Place.GLASS_BACK.value, end == Place.SEAL.value
         going_inward = (hits.in_air[ray] != 0) != at_back
         reflected, passed = fraction_of(film.reflected, stokes), fraction_of(film.passed, stokes)
         outward_way = either(going_inward, load(rays.direction, ray), load(hits.onward, ray))
-        before = outside if is_probe else place_before(window, load(rays.point, ray), outward_way)
-        outward = Part(reflected if going_inward else passed, end if at_back else before)
-        inward = Part(passed if going_inward else reflected, behind if at_back else end)
-        hits.sealed[ray] = quanta(rays.power[ray] * share if is_sealed else 0.0)
-        passes = follow(rays, hits, ray, 0.0 if is_sealed else share, outward, inward, at_back) == going_inward
-        hits.passes[ray] = 1.0 if passes else 0.0
+        before = either(is_probe, outside, place_before(window, load(rays.point, ray), outward_way))
+        outward = Part(either(going_inward, reflected, passed), either(at_back, end, before))
+        inward = Part(either(going_inward, passed, reflected), either(at_back, behind, end))
+        hits.sealed[ray] = quanta(either(is_sealed, rays.power[ray] * share, 0.0))
+        passes = follow(rays, hits, ray, either(is_sealed, 0.0, share), outward, inward, at_back) == going_inward
+        hits.passes[ray] = passes
     for ray in range(rounded(count)):
-        film, passing = load(hits.film, ray), hits.passes[ray]
+        film, passing = load(hits.film, ray), hits.passes[ray] != 0
         store(
-            polarised.stokes, ray, stokes_after(film.passed if passing else film.reflected, load(polarised.stokes, ray))
+            polarised.stokes,
+            ray,
+            stokes_after(either(passing, film.passed, film.reflected), load(polarised.stokes, ray)),
         )
-    turn(rays, count, hits)
+        store(rays.direction, ray, updated(passing, load(hits.onward, ray), load(rays.direction, ray)))
 
 
 @stage
@@ -161,6 +165,6 @@ def _score_volume(rays: Rays, count: int, hits: Hits, window: Window, tallies: T
     if window.front_is_coated | window.back_is_coated:
         last_layer = i32((window.shell.layers - 1) * window.grid.rows * window.grid.columns)
         for ray in range(rounded(count)):
-            hits.cell[ray] = hits.exit_bin[ray] + (last_layer if hits.beyond[ray] == Place.GLASS_BACK.value else 0)
+            hits.cell[ray] = hits.exit_bin[ray] + (either(hits.beyond[ray] == Place.GLASS_BACK.value, last_layer, 0))
         score_absorbed(rays, count, hits, hits.exit_bin, hits.coating_absorbed, tallies, tally)
         deposit(tally, tallies.glass, hits.cell, hits.coating_absorbed, count)

@@ -3,14 +3,14 @@
 from raytrace.arrays import Integers
 from raytrace.engine.cpu.support.columns import held, load, store
 from raytrace.engine.cpu.support.compiler import inlined, stage
-from raytrace.engine.cpu.support.elementary import clamp, fmax
+from raytrace.engine.cpu.support.elementary import clamp, either, fmax, updated
 from raytrace.engine.cpu.support.memory import Hits, Rays
 from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, shares_found
 from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.cpu.support.tally import quanta
-from raytrace.engine.cpu.support.vector import along, dot, either, reflect, scaled, unit
+from raytrace.engine.cpu.support.vector import along, dot, reflect, scaled, unit
 from raytrace.engine.cpu.window.dome import bend, excess, far_root, gradient, incidence_bin, place_before, surface_bin
-from raytrace.engine.cpu.window.outcome import Part, follow, score_hits, turn
+from raytrace.engine.cpu.window.outcome import Part, follow, score_hits
 from raytrace.engine.plan.constants import GRAZING_COSINE, Finish, Place
 from raytrace.engine.plan.records import Rows
 from raytrace.engine.plan.structs import Light, Shares, Window
@@ -36,7 +36,7 @@ def _reach_dome(rays: Rays, count: int, hits: Hits, record: Window) -> None:
         start, direction = load(rays.point, ray), load(rays.direction, ray)
         hits.from_behind[ray] = from_behind = rays.place[ray] == Place.BEHIND_WINDOW.value
         distance = far_root(bend(dome, direction), dot(direction, gradient(dome, start)), excess(dome, start))
-        store(rays.point, ray, along(start, 0.0 if from_behind else distance, direction))
+        store(rays.point, ray, along(start, either(from_behind, 0.0, distance), direction))
     for ray in range(rounded(count)):
         hits.bin[ray] = hits.exit_bin[ray] = surface_bin(window, load(rays.point, ray))
 
@@ -47,7 +47,7 @@ def _face_dome(rays: Rays, count: int, hits: Hits, window_record: Window, light_
     window, light = held(window_record), held(light_record)
     for ray in range(rounded(count)):
         point, direction, from_behind = load(rays.point, ray), load(rays.direction, ray), hits.from_behind[ray] != 0
-        normal = scaled(-1.0 if from_behind else 1.0, unit(gradient(window.dome, point)))
+        normal = scaled(either(from_behind, -1.0, 1.0), unit(gradient(window.dome, point)))
         hits.cosine[ray] = cosine = clamp(dot(direction, normal), GRAZING_COSINE, 1.0)
         reflected = reflect(direction, normal, cosine)
         store(rays.direction, ray, reflected)
@@ -66,8 +66,7 @@ def _divide(rays: Rays, count: int, hits: Hits, behind: int) -> None:
         (reflected, absorbed), share, from_behind = shares_found(hits, ray), rays.share[ray], hits.from_behind[ray] != 0
         passed = fmax(1.0 - reflected - absorbed, 0.0)
         hits.absorbed[ray] = quanta(rays.power[ray] * share * absorbed)
-        outward = Part(passed if from_behind else reflected, hits.beyond[ray])
-        inward = Part(reflected if from_behind else passed, behind)
+        outward = Part(either(from_behind, passed, reflected), hits.beyond[ray])
+        inward = Part(either(from_behind, reflected, passed), behind)
         passes = follow(rays, hits, ray, share, outward, inward, True) != from_behind
-        hits.passes[ray] = 1.0 if passes else 0.0
-    turn(rays, count, hits)
+        store(rays.direction, ray, updated(passes, load(hits.onward, ray), load(rays.direction, ray)))
