@@ -10,7 +10,7 @@ import numpy as np
 from raytrace.arrays import Integers
 from raytrace.errors import InputError
 from raytrace.io.hdf5.results import load_result
-from raytrace.results.continuity import differences, joined_names
+from raytrace.results.continuity import differences, joined_names, require_same_physics
 from raytrace.results.result import Breakdown, Estimate, Estimates, Readings, Result, Slices
 from raytrace.scene.settings import MOST_RAYS
 from raytrace.thermal.window import with_window_heat
@@ -76,8 +76,7 @@ def _require_independent(named: Sequence[tuple[str, Result]]) -> None:
     for name, result in named:
         for change in differences(first.scene, result.scene):
             raise InputError(f"{name} is not of the scene of {first_name}: {change}. Merge runs of one scene.")
-        if result.version != first.version:
-            raise InputError(f"{name} and {first_name} come from different versions of raytrace. Trace one again.")
+        require_same_physics(first_name, first, name, result)
         for seed in result.seeds:
             if seed in owners:
                 raise InputError(
