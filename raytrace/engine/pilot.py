@@ -1,4 +1,4 @@
-"""A window that is cooled emits_infrared at a temperature that only tracing can tell. Short runs settle it first."""
+"""A cooled window emits at a temperature that only tracing can tell. Short runs settle it first."""
 
 from raytrace.engine.cpu.backend import CpuBackend
 from raytrace.engine.plan.constants import Recording
