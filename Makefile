@@ -25,9 +25,9 @@ lint: .venv/has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 
-# PARTS=throughput runs only that; STRACE=path times SolTrace too.
+# PARTS=throughput runs only that; STRACE=path times SolTrace too; AGAINST=path races another checkout.
 bench: .venv/has-bench $(CUPY)
-	$(BIN)/python -m benchmarks $(PARTS) $(if $(STRACE),--strace $(STRACE))
+	$(BIN)/python -m benchmarks $(PARTS) $(if $(STRACE),--strace $(STRACE)) $(if $(AGAINST),--against $(AGAINST))
 
 thesis: $(PRODUCT)
 	$(BIN)/python examples/thesis.py build/thesis
