@@ -22,12 +22,17 @@ class Radiator(NamedTuple):
     depths: Array
     """By [side, band, node]: each node's share of what is absorbed."""
     emittances: Array
-    """By [node, level]: over the whole spectrum and both sides, at each of `_LEVELS_K`."""
+    """By [side, node, level]: over the whole spectrum, at each of `_LEVELS_K`."""
+    back_area: Array | float = 1.0
+    """By [ring, 1]: the area of the back face over that of the front."""
 
     def emitted_w_m2(self, kelvin: Array) -> Array:
-        """Both are by [node, ...]."""
-        emittance = [np.interp(each, _LEVELS_K, table) for each, table in zip(kelvin, self.emittances, strict=True)]
-        return np.asarray(emittance * emissive_power(kelvin))
+        """Both are by [node, ring, sector]. The flux is of both faces, over the area of the front."""
+        front, back = (
+            np.array([np.interp(each, _LEVELS_K, table) for each, table in zip(kelvin, side, strict=True)])
+            for side in self.emittances
+        )
+        return np.asarray((front + self.back_area * back) * emissive_power(kelvin))
 
     def emission_by_band(self, kelvin: Array) -> Array:
         """From [node, ring, sector] to [side, ring, band]: the mean emission round each ring, over its emittance."""
@@ -41,5 +46,5 @@ def radiator(coated_slab: CoatedSlab, edges_um: Array, layers: int) -> Radiator:
     front, back = (side.heat_by_depth(wavelengths_um, _TYPICAL_COSINE, layers).mean(axis=1) for side in sides)
     depths = np.array([front, back[:, ::-1]])
     return Radiator(
-        edges_um, depths, np.einsum("sb,sbn,lb->nl", spectral, depths, band_shares(edges_um, _LEVELS_K), optimize=True)
+        edges_um, depths, np.einsum("sb,sbn,lb->snl", spectral, depths, band_shares(edges_um, _LEVELS_K), optimize=True)
     )

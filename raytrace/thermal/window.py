@@ -36,8 +36,16 @@ def with_window_heat(scene: Scene, readings: Readings) -> tuple[Readings, Window
 
 
 def _radiator(scene: Scene, readings: Readings) -> Radiator:
-    edges_um = readings.histograms["infrared_front_spectrum"].edges["wavelength"]
-    return radiator(slab_of(scene), edges_um, scene.maps.window.layers)
+    assert scene.window is not None
+    edges_um, maps = readings.histograms["infrared_front_spectrum"].edges["wavelength"], scene.maps.window
+    slab = radiator(slab_of(scene), edges_um, maps.layers)
+    if scene.window.model == "thin":
+        return slab
+    # A solid window's back absorbs over its own, larger area, so it must emit over that too.
+    shell = shell_of(scene.window, scene.aperture.radius_m or 0)
+    radius_m, z_m = shell.section(np.linspace(0, 1, maps.bins[0] + 1), np.array([0, shell.thickness_m]))
+    front, back = (radius_m[:, 1:] + radius_m[:, :-1]) * np.hypot(np.diff(radius_m), np.diff(z_m))
+    return slab._replace(back_area=(back / front)[:, None])
 
 
 class WindowHeat:
