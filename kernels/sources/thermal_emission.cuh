@@ -29,7 +29,7 @@ __device__ inline float probe_solid_window(const Ray& ray, const Setup& setup, c
 __device__ inline Vec3 place_on(Ray& ray, const Emitter& emitter, float clearance, const Random& random) {
     const float u = random.uniform(EmissionPurpose::PLACE), width = evaluate(emitter.width, u);
     const float squared = evaluate(emitter.inner, u) + random.uniform(EmissionPurpose::RADIUS) * width;
-    const Vec2 across = on_circle(sqrtf(fmaxf(squared, 0.0f)), random.uniform(EmissionPurpose::PLACE + 1));
+    const Vec2 across = on_circle(sqrtf(fmaxf(squared, 0.0f)), random.scrambled(EmissionPurpose::PLACE + 1));
     const float widening = 0.5f * emitter.inner.linear + u * emitter.inner.square;
     const Vec3 area = {across.x * emitter.z_step, across.y * emitter.z_step, -widening};
     const float density = sqrtf(fmaxf(dot(area, area), 1e-36f));

@@ -61,6 +61,13 @@ struct Random {
     }
 
     __device__ float uniform(int purpose) const { return uniform_of(bits(purpose)); }
+
+    // A number that is in no pattern with the ray's others.
+    __device__ float scrambled(int purpose) const {
+        unsigned hashed[4] = {words[purpose], ray, 0, 1};
+        pcg4d(hashed);
+        return uniform_of(hashed[0]);
+    }
 };
 
 __device__ inline float ring_of(const float* __restrict__ sunshape, float u) {

@@ -1,7 +1,7 @@
 // Rays wait on a stack for each region, until there are enough of them for a whole warp to take its next event there.
 //
 // A ray stays in one slot of the warp's shared memory, and the stacks hold the numbers of slots. So a lane whose ray
-// has ended, or gone elsewhere, takes another at once, and no lane waits for the longest walk.
+// has ended, or gone elsewhere, takes another at once, and no lane waits for the longest path.
 #pragma once
 #include "support/ray_state.cuh"
 #include "support/warp.cuh"

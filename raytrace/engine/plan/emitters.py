@@ -137,6 +137,9 @@ def _of_wall(scene: Scene, cavity: HotCavity, edges_um: Array, most: Array) -> I
     for number, (segment, count, finish) in enumerate(pieces):
         trimmed = min(_CORNER_CLEARANCES * cavity.clearance_m / segment.chord, 0.1)
         radius_m, z_m = segment.at(_thirds(np.linspace(trimmed, 1 - trimmed, count + 1)))
+        if segment.start_z == segment.end_z:
+            # Even steps of area give all the rays of a flat ring one power.
+            radius_m[:, 1] = np.sqrt(np.mean(radius_m[:, ::2] ** 2, axis=1))
         rings, areas_m2 = _on_surface(
             radius_m,
             z_m,
@@ -150,7 +153,8 @@ def _of_wall(scene: Scene, cavity: HotCavity, edges_um: Array, most: Array) -> I
         kelvin = tables.get(
             f"cavity.parts[{finish - Finish.WALL}].wall_temperature_k", tables["cavity.wall_temperature_k"]
         )
-        yield _Rings(rings, areas_m2 / (1 - 2 * trimmed) * _black_w_m2(kelvin, z_m, edges_um), most[finish])
+        untrimmed_z_m = segment.at(_thirds(np.linspace(0, 1, count + 1)))[1]
+        yield _Rings(rings, areas_m2 / (1 - 2 * trimmed) * _black_w_m2(kelvin, untrimmed_z_m, edges_um), most[finish])
 
 
 def _of_medium(scene: Scene, cavity: HotCavity, edges_um: Array) -> _Rings:

@@ -86,13 +86,15 @@ def test_profile_along_the_axis_emits_its_integral_from_pairs_or_a_file(tmp_path
 )
 def test_at_one_temperature_nothing_gains_or_loses_heat(keys):
     alike = dict.fromkeys(("cavity.wall_temperature_k", "window.temperature_k", "surroundings.temperature_k"), 1100)
-    result = on_cpu(beam_scene({"window.material": "low-oh-quartz", "run.rays": 2e6}).replace(keys | alike | COARSE))
+    result = on_cpu(beam_scene({"window.material": "low-oh-quartz", "run.rays": 3e6}).replace(keys | alike | COARSE))
     wall, medium = result.maps["wall_infrared_net"], result.volumes["medium_infrared_net"]
     absorbed, emitted = result.maps["window_infrared"], result.maps["window_emitted"]
     assert_maps_agree(wall.flux, 0, wall.stderr)
     assert_maps_agree(medium.power, 0, medium.stderr)
     assert_maps_agree(absorbed.flux, emitted.flux, absorbed.stderr)
-    assert_agrees(result.thermal_w["window_emitted"], power_of(emitted), 1e-4 * power_of(emitted))
+    # The ledger counts what the seal emits, and the map does not.
+    seal_w, seal_stderr = result.thermal_w.get("seal", (0, 0))
+    assert_agrees(result.thermal_w["window_emitted"], power_of(emitted) + seal_w, 1e-4 * power_of(emitted), seal_stderr)
     assert_agrees(result.receiver["infrared_loss_w"], 0)
     assert_ledgers_close(result)
 

@@ -8,7 +8,7 @@ from raytrace.engine.cpu.support.columns import held, load, shifted, store
 from raytrace.engine.cpu.support.compiler import inlined, stage, u32
 from raytrace.engine.cpu.support.elementary import circle, either, fmax, real, updated
 from raytrace.engine.cpu.support.memory import PROBES, Hits, Memory, Packet, Rays
-from raytrace.engine.cpu.support.random import bits, dimension, uniform
+from raytrace.engine.cpu.support.random import bits, dimension, scrambled, uniform
 from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, shares_found
 from raytrace.engine.cpu.support.stacks import close_up, fill_up, push
 from raytrace.engine.cpu.support.tally import enter_losses, quanta, total_where
@@ -76,12 +76,15 @@ def _note_choices(rays: Rays, packet: Packet) -> None:
 
 @stage
 def _place(rays: Rays, packet: Packet, hits: Hits, setup: Setup) -> None:
-    """At an even step along the ring's section, with a power in proportion to the area or the volume there."""
+    """At an even step along the ring's section, with a power in proportion to the area or the volume there.
+
+    The angle is not the lattice's, which against the choice of ring would wind a spiral of noise round the maps.
+    """
     purpose, clearance = EmissionPurpose.PLACE.value, setup.cavity.clearance
     steps, turns = dimension(packet, purpose), dimension(packet, purpose + 1)
     radii = dimension(packet, EmissionPurpose.RADIUS.value)
     for ray in range(PACKET_RAYS):
-        emitter, u, (cosine, sine) = load(packet.emitter, ray), uniform(steps, ray), circle(uniform(turns, ray))
+        emitter, u, (cosine, sine) = load(packet.emitter, ray), uniform(steps, ray), circle(scrambled(turns, ray))
         width, in_medium = evaluate(emitter.width, u), emitter.side == 0.0
         radius = math.sqrt(fmax(evaluate(emitter.inner, u) + uniform(radii, ray) * width, 0.0))
         point = Vec3(radius * cosine, radius * sine, emitter.z_first + u * emitter.z_step)

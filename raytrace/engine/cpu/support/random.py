@@ -44,7 +44,7 @@ def philox(counter: int, block: int, key: int) -> tuple[int, int, int, int]:
 
 @inlined
 def pcg4d(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
-    """The hash of Jarzynski and Olano (2020). It needs no 64-bit products, so as vector code it is quicker than Philox."""
+    """The hash of Jarzynski and Olano (2020). With no 64-bit products, it is quicker vector code than Philox."""
     a, b, c, d = _stirred(_stepped(a), _stepped(b), _stepped(c), _stepped(d))
     return _stirred(u32(a ^ a >> 16), u32(b ^ b >> 16), u32(c ^ c >> 16), u32(d ^ d >> 16))
 
@@ -94,6 +94,12 @@ def uniform_of(word: int) -> float:
 @inlined
 def uniform(source: Dimension, ray: int) -> float:
     return uniform_of(bits(source, ray))
+
+
+@inlined
+def scrambled(source: Dimension, ray: int) -> float:
+    """A number that is in no pattern with the ray's others."""
+    return uniform_of(pcg4d(source.shift, ray, 0, 1)[0])
 
 
 @inlined
