@@ -53,8 +53,8 @@ pickle.dump((tallies, *backend.trace_kernel.inspect_asm().values()), sys.stdout.
 ARITHMETIC_STAGES = """
     _leave_mirror draw_deviations shade block _blur _attenuate start_in_beam _cross_plane _find_bins
     measure_flight_to_cylinder land_on_cylinder _find_bins_and_angles _place _aim _weigh
-    _reach_dome _face_dome _divide _absorb _face_surface apply_coatings turn
-    _try_group _pick_candidates _face_boundary collide _interact deposit_in_enclosure leave_secondary
+    _reach_dome _face_dome _divide _absorb _face_surface apply_coatings
+    _try_group _pick _face_boundary collide _interact find_cells deposit_in_enclosure leave_secondary
 """
 
 

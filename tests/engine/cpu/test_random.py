@@ -1,4 +1,4 @@
-"""The random numbers: Philox between packets, and a shifted lattice within one."""
+"""The random numbers: Philox between packets, a shifted lattice within one, and a hash for events."""
 
 import itertools
 
@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 import scipy.stats
 
-from raytrace.engine.cpu.support.compiler import kernel
+from raytrace.engine.cpu.support.compiler import kernel, u32
 from raytrace.engine.cpu.support.memory import new_memory
-from raytrace.engine.cpu.support.random import dimension, philox, shift_lattice, uniform
-from raytrace.engine.plan.constants import EVENT_ROUNDS, LATTICE, PACKET_RAYS
+from raytrace.engine.cpu.support.random import dimension, draw_event, pcg4d, philox, seed_events, shift_lattice, uniform
+from raytrace.engine.plan.constants import GOLDEN_BITS, LATTICE, PACKET_RAYS
 
 PURPOSES = len(LATTICE)
 UNLIKELY = 1e-4
 
 
 @kernel
-def call_philox(counter, block, key, rounds=10):
-    return philox(counter, block, key, rounds)
+def call_philox(counter, block, key):
+    return philox(counter, block, key)
 
 
 @kernel
@@ -94,6 +94,38 @@ def test_neighbouring_rays_are_spread_more_evenly_than_chance_in_every_pair_of_p
         assert in_a_corner.var() < 0.5 * PACKET_RAYS * 0.12 * 0.88
 
 
-def test_events_philox_gives_its_authors_known_answer_for_seven_rounds():
-    words = call_philox(*np.zeros(3, np.uint64), EVENT_ROUNDS)
-    assert tuple(words) == (0x5F6FB709, 0x0D893F64, 0x4F121F81, 0x4F730A48)
+@kernel
+def call_pcg4d(a, b, c, d):
+    return pcg4d(a, b, c, d)
+
+
+@pytest.mark.parametrize("words", [(0, 0, 0, 0), (1, 2, 3, 4), (2**32 - 1, 0x9E3779B9, 4095, 1)])
+def test_pcg4d_wraps_as_exact_integers_do(words):
+    def stirred(v):
+        for into, (one, other) in enumerate([(1, 3), (2, 0), (0, 1), (1, 2)]):
+            v[into] = (v[into] + v[one] * v[other]) % 2**32
+        return v
+
+    once = stirred([(word * 1664525 + 1013904223) % 2**32 for word in words])
+    assert list(call_pcg4d(*np.array(words, np.uint32))) == stirred([word ^ word >> 16 for word in once])
+
+
+@kernel
+def _draw_events(packet, rays, hits, out):
+    for index in range(out.shape[2]):
+        shift_lattice(packet, np.uint64(1), index)
+        seed_events(rays, packet)
+        for event in range(out.shape[0]):
+            draw_event(rays, PACKET_RAYS, hits)
+            for ray in range(PACKET_RAYS):
+                out[event, 0, index, ray], out[event, 1, index, ray] = hits.u_distance[ray], hits.u_polar[ray]
+                out[event, 2, index, ray], out[event, 3, index, ray] = hits.u_azimuth[ray], rays.u_roulette[ray]
+                rays.events[ray], rays.random_word[ray] = event + 1, u32(rays.random_word[ray] + GOLDEN_BITS)
+
+
+def test_events_numbers_are_independent_of_each_other_of_other_events_and_of_the_next_ray():
+    memory, numbers = new_memory(), np.empty((3, 4, 1000, PACKET_RAYS), np.float32)
+    _draw_events(memory.packet, memory.stacks, memory.hits, numbers)
+    own, of_next_ray = (numbers[..., first::2].reshape(12, -1) for first in (0, 1))
+    assert_jointly_uniform(itertools.combinations(own, 2))
+    assert_jointly_uniform(itertools.product(own, of_next_ray))

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import raytrace
+from raytrace.engine.plan.constants import MOST_EVENTS
 from tests.helpers import (
     assert_agrees,
     assert_ledgers_close,
@@ -71,10 +72,12 @@ def test_light_that_comes_back_meets_the_window_from_behind(model):
 @pytest.mark.parametrize("shape", ["flat", 60, 90, "ellipsoid"])
 def test_black_cavity_leaves_the_windows_ledger_as_it_was(shape, model):
     scene = beam_scene(window(shape) | {"window.model": model, "beam.cone_deg": 60, "run.rays": 1e6})
-    alone, walked = on_cpu(scene), on_cpu(scene.replace({"cavity": BALL | {"wall": BLACK}}))
+    alone, closed = on_cpu(scene), on_cpu(scene.replace({"cavity": BALL | {"wall": BLACK}}))
     for name, (value, stderr) in alone.power_w.items():
-        assert_agrees(walked.power_w[name], value, 1e-6, stderr)
-    assert walked.power_w["wall_absorbed"].value == pytest.approx(walked.power_w["window_transmitted"].value)
+        assert_agrees(closed.power_w[name], value, 1e-6, stderr)
+    # The one is scored at its expected value, and the other by the rays that chance lets through.
+    transmitted, stderr = closed.power_w["window_transmitted"]
+    assert_agrees(closed.power_w["wall_absorbed"], transmitted, 1e-6, stderr)
 
 
 def test_scattering_slab_has_van_de_hulsts_values():
@@ -220,3 +223,13 @@ def test_field_aims_at_the_inlet_and_rays_are_saved_behind_it(tmp_path):
 def test_receiver_that_cannot_be_built_is_refused_with_its_sizes(keys, words):
     with pytest.raises(raytrace.InputError, match=words):
         beam_scene(keys)
+
+
+def test_power_cut_off_by_the_limit_on_events_is_reported():
+    """In a white sphere, each reflection leaves with the mouth's share of the area."""
+    radius_m = 30
+    mouth_share = (1 - np.sqrt(1 - (0.85 / radius_m) ** 2)) / 2
+    result = on_cpu(
+        cavity_scene({"shape": "sphere", "radius_m": radius_m, "wall": {"absorptance": 0}}, {"run.rays": 1e4})
+    )
+    assert_agrees(result.power_w["truncated"], (1 - mouth_share) ** (MOST_EVENTS - 1))

@@ -19,6 +19,7 @@ from tests.helpers import (
 
 WITHIN_30 = {"beam.cone_deg": 30}
 EACH_SEGMENT = [{"name": str(number), "segments": [number]} for number in range(1, 6)]
+ZIGZAG = [[0.85, 0], *([1.5 + 0.05 * (step % 2), 3 * step / 98] for step in range(99)), [0, 3]]
 SOLID = window("ellipsoid") | {"window.model": "solid"}
 
 
@@ -61,6 +62,15 @@ def test_finely_segmented_sphere_approaches_the_closed_form():
     points = 1.5 * np.c_[np.sin(angles), np.cos(angles) - np.cos(angles[0])]
     absorbed = on_cpu(cavity_scene(profile(points.tolist()), {"run.rays": 5e5})).power_w["wall_absorbed"]
     assert_agrees(absorbed, 0.5 / (1 - 0.5 * (1 - MOUTH_SHARE)), 1e-4)  # The chords lose 1e-4 of its area.
+
+
+@pytest.mark.parametrize("points", [TUBE, CONE, ZIGZAG], ids=["tube", "cone", "zigzag"])
+def test_no_ray_leaks_through_a_joint(points):
+    """A ray that finds no surface is `truncated`, where a single one would show. These meet the wall 1e8 times."""
+    scene = cavity_scene(profile(points, wall={"absorptance": 0.1, "specular": 0.5}), {"run.rays": 5e6})
+    result = on_cpu(scene.replace({"beam.cone_deg": 80}))
+    assert result.power_w["truncated"].value == 0
+    assert_ledgers_close(result)
 
 
 @pytest.mark.parametrize(

@@ -102,7 +102,7 @@ def test_tabulated_radiance_is_weighted_by_the_angle(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ([(0, 1), (0.00465, 0)], "not in milliradians"),
+        ([(0, 1), (0.00465, 0)], "With no header it is read as mrad"),
         ([(-4, 1), (0, 1), (4, 1)], "each 0 or more"),
         ([(0, 1), (4, -1)], "negative"),
     ],

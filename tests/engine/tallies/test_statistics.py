@@ -35,9 +35,7 @@ def test_ledger_closes_and_maps_add_up_to_it(case):
         assert np.sum(result.maps[name].flux * result.maps[name].area) == pytest.approx(value[name], rel=1e-6)
     if result.scene.window is None:
         return
-    # In a walk, hits carry their wavelength's weight.
-    margin = 1e-3 if case.startswith("walk") else 1e-6
-    assert result.histograms["incidence"].power.sum() == pytest.approx(value["aperture"], rel=margin)
+    assert result.histograms["incidence"].power.sum() == pytest.approx(value["aperture"], rel=1e-6)
     for fate in ("absorbed", "transmitted"):
         assert result.histograms[f"{fate}_spectrum"].power.sum() == pytest.approx(value[f"window_{fate}"])
 

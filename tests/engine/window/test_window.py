@@ -118,9 +118,3 @@ def test_incidence_on_a_hemisphere_follows_sine_squared():
     histogram = on_cpu(beam_scene(window(90))).histograms["incidence"]
     exact = np.diff(np.sin(np.radians(histogram.edges["angle"])) ** 2)
     assert_maps_agree(histogram.power, exact, histogram.stderr)
-
-
-def test_power_cut_off_by_the_hit_limit_is_reported():
-    """At a hemisphere's very rim, light creeps round in more than 256 hits."""
-    result = on_cpu(beam_scene(window(90) | {"window.material": {"n": 10, "absorption_per_m": 0}, "run.rays": 2e7}))
-    assert 0 < result.power_w["truncated"].value < 1e-4
