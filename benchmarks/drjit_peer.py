@@ -32,7 +32,7 @@ class DrJitPeer:
 
         mi.set_variant("llvm_ad_mono")
         if (llvm := dr.detail.llvm_version()[0]) < _OLDEST_LLVM:
-            raise ImportError(f"LLVM {llvm} is too old. Set DRJIT_LIBLLVM_PATH to version {_OLDEST_LLVM} or later.")
+            raise ImportError(f"LLVM {llvm} is too old. Point DRJIT_LIBLLVM_PATH at a newer one, such as 19.")
         self._dr, self._mi = dr, mi
 
         beam, cavity, maps = scene.beam, scene.cavity, scene.maps
