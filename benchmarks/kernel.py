@@ -1,4 +1,4 @@
-"""The demo's CUDA kernel as NVIDIA's compiler reports it, and four scenes' work for each ray. No GPU is needed."""
+"""Four scenes' CUDA kernels as NVIDIA's compiler reports them, and their work for each ray. No GPU is needed."""
 
 import multiprocessing
 import re
@@ -18,6 +18,9 @@ _SCENES: dict[str, tuple[str, dict[str, object]]] = {
     "solid window": ("demo", {"window.model": "solid"}),
     "particles": ("particles", {}),
 }
+_TARGETS = (70, 80, 86, 89, 90, 120)
+_USUAL_TARGET = 89
+"""The demo is compiled for every target, and the other scenes for this one."""
 _RAYS = 2**18
 _BYTES_AN_INSTRUCTION = 16
 
@@ -31,19 +34,25 @@ def _report_compiled() -> None:
     if not nvrtc_is_installed():
         print("Left out: it needs NVRTC, from the bench extra.")
         return
-    plan = make_plan(raytrace.load_scene("demo"))
-    reports = {sm: compile_report(kernel_source(plan), sm) for sm in (70, 80, 86, 89, 90, 120)}
+    sources = {name: kernel_source(make_plan(raytrace.load_scene(*scene))) for name, scene in _SCENES.items()}
+    reports = {
+        (name, sm): compile_report(source, sm)
+        for name, source in sources.items()
+        for sm in (_TARGETS if name == "demo" else [_USUAL_TARGET])
+    }
     print_table(
-        ["target", "registers", "spilled bytes", "FP64 operations", "machine instructions"],
+        ["scene", "target", "registers", "stack bytes", "spilled bytes", "FP64 operations", "machine instructions"],
         (
             [
+                name,
                 f"sm_{sm}",
                 each.registers,
+                each.stack_bytes,
                 each.spilled_bytes,
                 len(re.findall(r"\.f64", each.ptx)),
                 each.code_bytes // _BYTES_AN_INSTRUCTION,
             ]
-            for sm, each in reports.items()
+            for (name, sm), each in reports.items()
         ),
     )
 
