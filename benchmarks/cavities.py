@@ -25,8 +25,9 @@ _CONTENTS = {
 }
 _CLOUDY, _PARTICLES, _PLAIN = "cloudy cylinder", "particles, with infrared", "cylinder of 3 segments"
 _ZIGZAG, _BALL = "zigzag of 100 segments", "ball of 100 segments"
-_RAYS_A_THREAD = {_CLOUDY: 3_000_000, _PARTICLES: 1_500_000, _PLAIN: 3_000_000, _ZIGZAG: 1_200_000, _BALL: 1_200_000}
-_PEER_RAYS_A_THREAD = 2_000_000
+_RAYS_A_THREAD = {_CLOUDY: 10_000_000, _PARTICLES: 4_000_000, _PLAIN: 10_000_000, _ZIGZAG: 4_000_000, _BALL: 4_000_000}
+_PEER_RAYS_A_THREAD = 5_000_000
+"""Each job takes about half a second."""
 _CHECK_PASSES, _CHECK_RAYS_A_PASS = 64, 125_000
 _MOST_STANDARD_ERRORS = 4
 
@@ -45,7 +46,7 @@ def report() -> None:
             runners["Dr.Jit", _CLOUDY] = _drjit_runner(peer, threads)
         for job, plan in plans.items():
             runners["raytrace cpu", job] = ours(plan, CpuBackend(plan, threads), threads * _RAYS_A_THREAD[job])
-        rates = race(runners, rounds=5)
+        rates = race(runners, rounds=7)
         rows += [_row(*name, threads, rates) for name in rates]
     print_table(["tracer", "job", "threads", "million rays/s", "x Dr.Jit", "x 3 segments"], rows)
 
