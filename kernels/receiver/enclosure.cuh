@@ -37,7 +37,11 @@ __device__ void cross_enclosure(Ray& ray, bool in_cavity, const Setup& setup, co
                                 const RayRecorder& recorder, Tally<INFRARED>& tally) {
     const Enclosure& enclosure = in_cavity ? setup.cavity : setup.secondary;
     const EventRandoms randoms = draw_event(ray);
-    const Flight flight = distance_to_boundary(ray, enclosure, tables);
+    const MediumProperties medium = HAS_MEDIUM ? tables.media[light.first_band + ray.band] : MediumProperties{};
+    const float free_path =
+        HAS_MEDIUM && in_cavity ? fminf(-logf(randoms.u_distance) * medium.mean_free_path, FAR) : FAR;
+    const float reach = fminf(free_path + CLEARANCES_SEARCHED * enclosure.clearance, FAR);
+    const Flight flight = distance_to_boundary(ray, reach, enclosure, tables);
     const Face face = tables.faces[flight.surface];
     const int beyond = min(face.leads_to, int(Place::WALL));
     const Vec3 hit = ray.point + flight.distance * ray.direction;
@@ -49,9 +53,7 @@ __device__ void cross_enclosure(Ray& ray, bool in_cavity, const Setup& setup, co
     // A ray stops short of a wall on its own path, which is within the enclosure even in a corner.
     const bool on_wall = beyond == Place::WALL;
     const float length = fmaxf(flight.distance - (on_wall ? enclosure.clearance : 0.0f) / cosine, 0.0f);
-    const MediumProperties medium = HAS_MEDIUM ? tables.media[light.first_band + ray.band] : MediumProperties{};
-    const float free_path = HAS_MEDIUM && in_cavity ? -logf(randoms.u_distance) * medium.mean_free_path : FAR;
-    const bool collides = HAS_MEDIUM && free_path < length && beyond != Place::LOST;
+    const bool collides = HAS_MEDIUM && free_path < length;
     ray.point = ray.point + fminf(free_path, length) * ray.direction;
 
     // One number chooses between mirror and scatter, and what is left of it gives the angle.

@@ -74,10 +74,11 @@ __device__ inline bool passes_through(Vec3 p, Vec3 d, Bounds bounds, float start
 }
 
 // Among many surfaces, a ray tries only the groups in its way. Each lane finds its next one before any is tried.
-__device__ inline Flight distance_to_boundary(const Ray& ray, const Enclosure& enclosure, const Tables& tables) {
+__device__ inline Flight distance_to_boundary(const Ray& ray, float reach, const Enclosure& enclosure,
+                                              const Tables& tables) {
     const Vec3 p = ray.point, d = ray.direction;
     const bool is_searched_whole = enclosure.end_group - enclosure.first_group == 1;
-    Flight nearest = {FAR, 0};
+    Flight nearest = {reach, 0};
     for (int number = enclosure.first_group; number < enclosure.end_group; ++number) {
         while (!is_searched_whole && number < enclosure.end_group &&
                !passes_through(p, d, tables.groups[number].bounds, -enclosure.clearance, nearest.distance))

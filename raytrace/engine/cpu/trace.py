@@ -5,13 +5,13 @@ from raytrace.engine.cpu.receiver.enclosure import cross_enclosure, leave_second
 from raytrace.engine.cpu.receiver.exposed import meet_exposed_receiver
 from raytrace.engine.cpu.sources.sunlight import admit, start_sunlight
 from raytrace.engine.cpu.sources.thermal_emission import emit
-from raytrace.engine.cpu.support.columns import shifted
+from raytrace.engine.cpu.support.columns import LANES, shifted
 from raytrace.engine.cpu.support.compiler import i32, i64, inlined, stage, u64
 from raytrace.engine.cpu.support.elementary import either, real
-from raytrace.engine.cpu.support.memory import NEW_RAYS, STACK_RAYS, Memory, Rays
+from raytrace.engine.cpu.support.memory import STACK_RAYS, Memory, Rays
 from raytrace.engine.cpu.support.random import seed_events, shift_lattice
 from raytrace.engine.cpu.support.ray_recorder import RayRecorder, record
-from raytrace.engine.cpu.support.stacks import close_up, fill_up, fullest, send_on
+from raytrace.engine.cpu.support.stacks import close_up, fill_up, fullest, next_start, region_of, send_off, send_on
 from raytrace.engine.cpu.window.solid import meet_solid_window
 from raytrace.engine.cpu.window.thin import meet_thin_window
 from raytrace.engine.plan.constants import PACKET_RAYS, Place, Recording, Region, WindowModel
@@ -32,11 +32,13 @@ def trace_batch(
     recorder: RayRecorder,
     tally: Integers,
 ) -> None:
-    first_ray, end_ray, rays = i64(batch.first_ray), i64(batch.end_ray), shifted(memory.stacks, NEW_RAYS)
+    first_ray, end_ray, home = i64(batch.first_ray), i64(batch.end_ray), region_of(setup.start_place)
     for is_infrared in range(2 if setup.choices else 1):
         light = setup.infrared if is_infrared else setup.sunlight
         for index in range(first_ray // PACKET_RAYS, (end_ray + PACKET_RAYS - 1) // PACKET_RAYS):
             shift_lattice(memory.packet, setup.seed | (u64(_INFRARED_SEEDS) if is_infrared else u64(0)), index)
+            start = next_start(memory.stacks, memory.heights, home)
+            rays = shifted(memory.stacks, start)
             available = _light_up(rays, first_ray - index * PACKET_RAYS, end_ray - index * PACKET_RAYS)
             if is_infrared:
                 emit(rays, memory, setup, tables, tally)
@@ -50,7 +52,7 @@ def trace_batch(
                 if (setup.recording == Recording.APERTURE) & (setup.start_place == Place.GONE):
                     record(recorder, rays.point, rays.direction, memory.hits.incident, rays.band, PACKET_RAYS)
             seed_events(rays, memory.packet)
-            send_on(memory.stacks, memory.heights, memory.picks, NEW_RAYS, PACKET_RAYS, 0, setup)
+            send_off(memory.stacks, memory.heights, memory.picks, start, home, setup)
             is_last = (index + 1) * PACKET_RAYS >= end_ray
             _transport(1 if is_last else PACKET_RAYS, memory, setup, light, tables, recorder, tally)
 
@@ -63,11 +65,12 @@ def _transport(
     stacks, heights, hits = memory.stacks, memory.heights, memory.hits
     while True:
         region = fullest(heights)
-        count = min(i64(heights.of_region[region]), PACKET_RAYS)
-        if count < fewest:
+        height = i64(heights.of_region[region])
+        if height < fewest:
             return
-        heights.of_region[region] -= count
-        start = region * STACK_RAYS + heights.of_region[region]
+        # A packet that starts on whole lanes never straddles the cache's lines.
+        heights.of_region[region] = left = (max(height - PACKET_RAYS, 0) + LANES - 1) & -LANES
+        start, count = region * STACK_RAYS + left, height - left
         rays = shifted(stacks, start)
         fill_up(rays, count)
         if region == Region.WINDOW:
@@ -86,7 +89,7 @@ def _transport(
                 leave_secondary(rays, count, hits, setup, tally)
                 if setup.recording == Recording.APERTURE:
                     record(recorder, rays.point, rays.direction, hits.incident, rays.band, count)
-        send_on(stacks, heights, memory.picks, start, count, region, setup)
+        send_on(stacks, heights, memory.picks, start, count, region, region == Region.WINDOW, setup)
 
 
 @stage

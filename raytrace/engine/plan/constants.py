@@ -21,6 +21,8 @@ MOST_EVENTS = 4096
 """After so many surfaces and collisions, what is left of a ray is `truncated`."""
 FAR = 1e9
 """Metres: further than anything."""
+CLEARANCES_SEARCHED = 1000.0
+"""How far past a collision a wall is looked for, so that no particle is met within rounding of one."""
 GRAZING_COSINE = 1e-6
 """The least cosine of incidence, so that a reflection always turns a ray away."""
 GOLDEN_BITS = 0x61C88647

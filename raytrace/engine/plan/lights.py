@@ -33,7 +33,12 @@ class BandTables(NamedTuple):
     def record(self, tallies: Tallies, before: "BandTables | None" = None) -> Light:
         """The infrared's rows follow those of the sunlight, which is `before` it."""
         firsts = (len(before.media), before.shares.size, len(before.films)) if before else (0, 0, 0)
-        return Light(before is not None, len(self.media), self.samples.angle_steps, *firsts, tallies)
+        grey = _are_alike(self.shares[Finish.WALL :].ravel()), _are_alike(self.media)
+        return Light(before is not None, len(self.media), self.samples.angle_steps, *firsts, *grey, tallies)
+
+
+def _are_alike(rows: Records) -> bool:
+    return bool(np.all(rows == rows[:1]))
 
 
 def breaks_in(scene: Scene) -> Array:

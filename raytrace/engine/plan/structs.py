@@ -411,6 +411,9 @@ class Light(NamedTuple):
     """Among the Glass, and among the MediumProperties."""
     first_shares: I32
     first_film: I32
+    walls_are_grey: I32
+    """Whether all of a cavity's walls have the same Shares, in every band and at every angle."""
+    medium_is_grey: I32
     tallies: Tallies
 
 

@@ -54,7 +54,7 @@ ARITHMETIC_STAGES = """
     _leave_mirror draw_deviations shade block _blur _attenuate start_in_beam _cross_plane _find_bins
     measure_flight_to_cylinder land_on_cylinder _find_bins_and_angles _place _aim _weigh
     _reach_dome _face_dome _divide _absorb _face_surface apply_coatings
-    _try_group _pick _face_boundary collide _interact find_cells deposit_in_enclosure leave_secondary
+    _try_group _pick _face_boundary draw_free_paths _interact find_cells deposit_in_enclosure leave_secondary
 """
 
 

@@ -3,19 +3,28 @@
 import math
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.receiver.medium import collide, find_cells, scattering_cosine
+from raytrace.engine.cpu.receiver.medium import draw_free_paths, find_cells, scattering_cosine
 from raytrace.engine.cpu.receiver.surfaces import distance_to_boundary
 from raytrace.engine.cpu.support.columns import held, load, store
 from raytrace.engine.cpu.support.compiler import i32, inlined, stage
-from raytrace.engine.cpu.support.elementary import clamp, either, fmax, real, turns_of, updated
+from raytrace.engine.cpu.support.elementary import (
+    clamp,
+    either,
+    fmax,
+    fmin,
+    least_tangent,
+    real,
+    turns_from_tangent,
+    updated,
+)
 from raytrace.engine.cpu.support.memory import Flights, Hits, Memory, Rays
 from raytrace.engine.cpu.support.random import draw_event
 from raytrace.engine.cpu.support.roulette import go_on
-from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, shares_found
+from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, repeat, shares_found
 from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.cpu.support.tally import bin_at, deposit, disc_bin, enter_losses, quanta, total, total_where
-from raytrace.engine.cpu.support.vector import about, along, dot, reflect, renormalised, scaled
-from raytrace.engine.plan.constants import GRAZING_COSINE, Entry, Place, Region
+from raytrace.engine.cpu.support.vector import about, along, dot, heading, reflect, renormalised, scaled
+from raytrace.engine.plan.constants import GRAZING_COSINE, Entry, Finish, Place, Region
 from raytrace.engine.plan.structs import Enclosure, Face, Light, Setup, Tables, Vec3
 
 
@@ -26,14 +35,19 @@ def cross_enclosure(
     hits, in_cavity = memory.hits, region == Region.CAVITY
     enclosure = setup.cavity if in_cavity else setup.secondary
     draw_event(rays, count, hits)
+    draw_free_paths(rays, count, memory.flights, hits, enclosure, light, tables.media)
     distance_to_boundary(
         rays, count, memory.flights, memory.candidates, memory.picks, hits, enclosure, tables.groups, tables.surfaces
     )
     look_up(hits.face, tables.faces, memory.flights.surface, count)
-    _face_boundary(rays, count, memory.flights, hits, light, enclosure.clearance)
-    look_up(hits.shares, tables.shares, hits.row, count)
-    if enclosure.cells.layers:
-        collide(rays, count, hits, light, tables.media)
+    _face_boundary(rays, count, memory.flights, hits, enclosure.clearance)
+    if in_cavity & (light.walls_are_grey != 0):
+        grey = held(tables.shares[light.first_shares + Finish.WALL.value * light.bands * (light.angle_steps + 2)])
+        repeat(hits.found, grey, count)
+    else:
+        _ask_for_shares(rays, count, hits, light)
+        look_up(hits.shares, tables.shares, hits.row, count)
+        _note_shares(count, hits)
     _interact(rays, count, hits, Place.CAVITY.value if in_cavity else Place.SECONDARY.value)
 
     ledger, tallies = tally[light.tallies.ledger :], light.tallies
@@ -48,37 +62,49 @@ def cross_enclosure(
 
 
 @inlined
-def ring_on(face: Face, point: Vec3) -> float:
-    across, down = math.sqrt(point.x * point.x + point.y * point.y) - face.start_r, point.z - face.start_z
+def ring_on(face: Face, radius: float, z: float) -> float:
+    across, down = radius - face.start_r, z - face.start_z
     return face.first_ring + math.sqrt(across * across + down * down) * face.rings_per_m
 
 
 @stage
-def _face_boundary(rays: Rays, count: int, flights: Flights, hits: Hits, record: Light, clearance: float) -> None:
+def _face_boundary(rays: Rays, count: int, flights: Flights, hits: Hits, clearance: float) -> None:
     """A ray stops short of a wall on its own path, which is within the enclosure even in a corner."""
+    for ray in range(rounded(count)):
+        hit = along(load(rays.point, ray), fmin(flights.distance[ray], hits.free_path[ray]), load(rays.direction, ray))
+        store(hits.point, ray, hit)
+        hits.radius[ray] = math.sqrt(hit.x * hit.x + hit.y * hit.y)
+    for ray in range(rounded(count)):
+        face, hit, radius = load(hits.face, ray), load(hits.point, ray), hits.radius[ray]
+        radial = face.normal_r / fmax(radius, 1e-12) + face.curvature
+        store(hits.normal, ray, Vec3(radial * hit.x, radial * hit.y, face.normal_z + face.curvature * hit.z))
+        hits.ring[ray], hits.beyond[ray] = ring_on(face, radius, hit.z), min(face.leads_to, i32(Place.WALL.value))
+    for ray in range(rounded(count)):
+        hits.cosine[ray] = cosine = clamp(dot(load(rays.direction, ray), load(hits.normal, ray)), GRAZING_COSINE, 1.0)
+        short = either(hits.beyond[ray] == Place.WALL.value, clearance, 0.0) / cosine
+        length, free_path = fmax(flights.distance[ray] - short, 0.0), hits.free_path[ray]
+        hits.collides[ray], hits.length[ray] = free_path < length, fmin(free_path, length)
+
+
+@stage
+def _ask_for_shares(rays: Rays, count: int, hits: Hits, record: Light) -> None:
     light = held(record)
     for ray in range(rounded(count)):
-        face, distance, direction = load(hits.face, ray), flights.distance[ray], load(rays.direction, ray)
-        hit, beyond = along(load(rays.point, ray), distance, direction), i32(min(face.leads_to, Place.WALL.value))
-        radial = face.normal_r / fmax(math.sqrt(hit.x * hit.x + hit.y * hit.y), 1e-12) + face.curvature
-        normal = Vec3(radial * hit.x, radial * hit.y, face.normal_z + face.curvature * hit.z)
-        cosine = clamp(dot(direction, normal), GRAZING_COSINE, 1.0)
-        store(hits.normal, ray, normal)
-        hits.length[ray] = fmax(distance - (either(beyond == Place.WALL.value, clearance, 0.0)) / cosine, 0.0)
-        hits.cosine[ray], hits.ring[ray], hits.beyond[ray], hits.collides[ray] = (
-            cosine,
-            ring_on(face, hit),
-            beyond,
-            0,
-        )
-        ask_for_shares(hits, ray, light, face.leads_to - beyond, rays.band[ray], cosine)
+        finish = load(hits.face, ray).leads_to - hits.beyond[ray]
+        ask_for_shares(hits, ray, light, finish, rays.band[ray], hits.cosine[ray])
+
+
+@stage
+def _note_shares(count: int, hits: Hits) -> None:
+    for ray in range(rounded(count)):
+        store(hits.found, ray, shares_found(hits, ray))
 
 
 @stage
 def _interact(rays: Rays, count: int, hits: Hits, own_place: int) -> None:
     """A particle or a wall absorbs its share of the ray, and turns the rest."""
     for ray in range(rounded(count)):
-        medium, shares, u = load(hits.medium, ray), shares_found(hits, ray), hits.u_polar[ray]
+        medium, shares, u = load(hits.medium, ray), load(hits.found, ray), hits.u_polar[ray]
         collides, on_wall = hits.collides[ray] != 0, hits.beyond[ray] == Place.WALL.value
         # One number chooses between mirror and scatter, and what is left of it gives the angle.
         beyond_mirror = u * (1.0 - shares.absorbed) - shares.reflected
@@ -87,8 +113,10 @@ def _interact(rays: Rays, count: int, hits: Hits, own_place: int) -> None:
         hits.scatters[ray] = collides | (on_wall & (beyond_mirror > 0.0))
         hits.absorptance[ray] = either(collides, 1.0 - medium.albedo, either(on_wall, shares.absorbed, 0.0))
     for ray in range(rounded(count)):
+        store(hits.onward, ray, heading(hits.polar[ray], hits.u_azimuth[ray]))
+    for ray in range(rounded(count)):
         axis = either(hits.collides[ray] != 0, load(rays.direction, ray), scaled(-1.0, load(hits.normal, ray)))
-        store(hits.onward, ray, about(axis, hits.polar[ray], hits.u_azimuth[ray]))
+        store(hits.onward, ray, about(axis, load(hits.onward, ray)))
     for ray in range(rounded(count)):
         direction, cosine = (
             load(rays.direction, ray),
@@ -116,10 +144,14 @@ def deposit_in_enclosure(
     """What each ray leaves: in the medium's cell if it collides, and otherwise in the wall's bin."""
     grid = held(enclosure.grid)
     for ray in range(rounded(count)):
-        hits.turns[ray] = turns = turns_of(rays.point.x[ray], rays.point.y[ray])
-        hits.bin[ray] = bin_at(hits.ring[ray], turns * real(grid.columns), grid)
+        hits.turns[ray] = least_tangent(rays.point.x[ray], rays.point.y[ray])
+    for ray in range(rounded(count)):
+        hits.turns[ray] = turns_from_tangent(rays.point.x[ray], rays.point.y[ray], hits.turns[ray])
     if enclosure.cells.layers:
         find_cells(rays, count, hits, enclosure.cells, medium_start - wall_start)
+    for ray in range(rounded(count)):
+        on_wall = bin_at(hits.ring[ray], hits.turns[ray] * real(grid.columns), grid)
+        hits.bin[ray] = either(hits.collides[ray] != 0, hits.cell[ray], on_wall)
     deposit(tally, wall_start, hits.bin, hits.absorbed, count)
 
 

@@ -17,12 +17,6 @@ from raytrace.engine.plan.structs import Bounds, Cone, Enclosure, Group, Quadric
 
 
 @inlined
-def distance_to_plane(point: Vec3, direction: Vec3, plane: Cone) -> float:
-    rate = plane.normal_z * direction.z
-    return either(rate > 0.0, (plane.offset - plane.normal_z * point.z) / rate, FAR)
-
-
-@inlined
 def distance_to_cone(point: Vec3, direction: Vec3, cone: Cone) -> float:
     """Of (normal_r r)^2 = h^2, with h = offset - normal_z z. The discriminant's form holds as it flattens."""
     height, fall = cone.offset - cone.normal_z * point.z, cone.normal_z * direction.z
@@ -90,24 +84,20 @@ def _try_group(
         if kind == SurfaceKind.PLANE:
             for ray in range(whole_lanes):
                 point, direction = load(points, ray), load(directions, ray)
-                distance = distance_to_plane(point, direction, cone)
-                squared = _r_squared(point, direction, distance)
-                is_within = (squared >= bounds.r_squared_low) & (squared <= bounds.r_squared_high)
+                distance = (cone.offset * cone.normal_z - point.z) * flights.per_z[ray]
+                squared, is_ahead = _r_squared(point, direction, distance), cone.normal_z * direction.z > 0.0
+                is_within = is_ahead & (squared >= bounds.r_squared_low) & (squared <= bounds.r_squared_high)
                 _take_if_nearer(flights, ray, distance, is_within, number, clearance)
-        elif kind == SurfaceKind.CONE:
+            continue
+        if kind == SurfaceKind.CONE:
             for ray in range(whole_lanes):
-                point, direction = load(points, ray), load(directions, ray)
-                distance = distance_to_cone(point, direction, cone)
-                _take_if_nearer(
-                    flights, ray, distance, _is_within(along(point, distance, direction), bounds), number, clearance
-                )
+                flights.trial[ray] = distance_to_cone(load(points, ray), load(directions, ray), cone)
         else:
             for ray in range(whole_lanes):
-                point, direction = load(points, ray), load(directions, ray)
-                distance = distance_to_quadric(point, direction, quadric)
-                _take_if_nearer(
-                    flights, ray, distance, _is_within(along(point, distance, direction), bounds), number, clearance
-                )
+                flights.trial[ray] = distance_to_quadric(load(points, ray), load(directions, ray), quadric)
+        for ray in range(whole_lanes):
+            hit = along(load(points, ray), flights.trial[ray], load(directions, ray))
+            _take_if_nearer(flights, ray, flights.trial[ray], _is_within(hit, bounds), number, clearance)
 
 
 @inlined
@@ -127,7 +117,7 @@ def _pick(
     group: Group,
     start: float,
 ) -> int:
-    """Between the group's two planes, a ray is furthest from the axis at one end, and nearest at its closest approach."""
+    """Between the group's planes, a ray is furthest from the axis at one end, and nearest at its closest approach."""
     bounds, picked = held(group.bounds), 0
     for ray in range(rounded(count)):
         point, direction, per_z = load(rays.point, ray), load(rays.direction, ray), flights.per_z[ray]
@@ -144,6 +134,7 @@ def _pick(
         store(candidates.direction, candidate, load(rays.direction, ray))
         candidates.flights.distance[candidate] = flights.distance[ray]
         candidates.flights.surface[candidate] = flights.surface[ray]
+        candidates.flights.per_z[candidate] = flights.per_z[ray]
     return picked
 
 
@@ -159,16 +150,16 @@ def distance_to_boundary(
     groups: Rows[Group],
     surfaces: Rows[Surface],
 ) -> None:
-    """Leave each ray's distance and surface in `flights`. Of many groups, a ray tries only those in its way."""
+    """Shorten each of the `flights` to the nearest surface. Of many groups, a ray tries only those in its way."""
     clearance, own = enclosure.clearance, candidates.flights
     for ray in range(rounded(count)):
-        flights.distance[ray], flights.surface[ray] = FAR, 0
+        z = rays.direction.z[ray]
+        flights.surface[ray], flights.per_z[ray] = 0, 1.0 / either(z != 0.0, z, 1e-12)
     if enclosure.end_group - enclosure.first_group == 1:
         _try_group(rays.point, rays.direction, flights, count, groups[enclosure.first_group], surfaces, clearance)
         return
     for ray in range(rounded(count)):
-        point, (x, y, z) = load(rays.point, ray), load(rays.direction, ray)
-        flights.per_z[ray] = 1.0 / either(abs(z) > 1e-12, z, 1e-12)
+        point, (x, y, _) = load(rays.point, ray), load(rays.direction, ray)
         flights.closest[ray] = -(point.x * x + point.y * y) / fmax(x * x + y * y, 1e-24)
     for number in range(enclosure.first_group, enclosure.end_group):
         picked = _pick(rays, count, flights, candidates, picks, hits, groups[number], -clearance)

@@ -12,7 +12,7 @@ from raytrace.engine.cpu.support.random import bits, dimension, scrambled, unifo
 from raytrace.engine.cpu.support.shares import ask_for_shares, look_up, shares_found
 from raytrace.engine.cpu.support.stacks import close_up, fill_up, push
 from raytrace.engine.cpu.support.tally import enter_losses, quanta, total_where
-from raytrace.engine.cpu.support.vector import about, along, dot, evaluate, renormalised, scaled
+from raytrace.engine.cpu.support.vector import about, along, dot, evaluate, heading, renormalised, scaled
 from raytrace.engine.cpu.window.dome import place_before
 from raytrace.engine.cpu.window.solid import pass_solid_window
 from raytrace.engine.plan.constants import (
@@ -107,7 +107,7 @@ def _aim(rays: Rays, packet: Packet, hits: Hits, infrared: Light) -> None:
     for ray in range(PACKET_RAYS):
         emitter, u = load(packet.emitter, ray), uniform(polar, ray)
         cosine = either(emitter.side == 0.0, 2.0 * u - 1.0, math.sqrt(u))
-        store(rays.direction, ray, renormalised(about(load(hits.normal, ray), cosine, uniform(azimuth, ray))))
+        store(rays.direction, ray, renormalised(about(load(hits.normal, ray), heading(cosine, uniform(azimuth, ray)))))
         ask_for_shares(hits, ray, light, emitter.finish, rays.band[ray], abs(cosine))
         rays.place[ray], rays.exit_entry[ray] = emitter.place, emitter.exit_entry
 
@@ -185,7 +185,9 @@ def _score(rays: Rays, packet: Packet, hits: Hits, setup: Setup, faces: Rows[Fac
     if setup.cavity.end_group:
         look_up(hits.face, faces, hits.row, PACKET_RAYS)
         for ray in range(PACKET_RAYS):
-            hits.ring[ray] = ring_on(load(hits.face, ray), load(rays.point, ray))
+            x, y, z = load(rays.point, ray)
+            hits.radius[ray] = radius = math.sqrt(x * x + y * y)
+            hits.ring[ray] = ring_on(load(hits.face, ray), radius, z)
             hits.collides[ray] = sources[ray] == Entry.PARTICLE_EMITTED.value
             is_mapped = (hits.collides[ray] != 0) | (sources[ray] == Entry.WALL_EMITTED.value)
             hits.absorbed[ray] = updated(not is_mapped, 0, hits.absorbed[ray])

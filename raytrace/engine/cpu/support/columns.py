@@ -196,7 +196,7 @@ def _keep(_: Any, target: Any, height: Any, source: Any, first: Any, keys: Any, 
             builder.shuffle_vector(builder.insert_element(lanes(None), each, _WORD(0)), lanes(None), lanes(None))
             for each in (low, high)
         )
-        is_kept = builder.and_(builder.icmp_signed(">=", key, low), builder.icmp_signed("<=", key, high))
+        is_kept = builder.icmp_unsigned("<=", builder.sub(key, low), builder.sub(high, low))
         kept = builder.zext(builder.bitcast(is_kept, ir.IntType(LANES)), _LONG)
         orders = context.insert_const_bytes(builder.module, _KEPT_FIRST, "kept_first")
         order = _pointer(builder, orders, builder.mul(kept, _LONG(LANES)), ir.VectorType(_BYTE, LANES))
@@ -217,7 +217,7 @@ def _keep(_: Any, target: Any, height: Any, source: Any, first: Any, keys: Any, 
 def keep(target: _Value, height: int, source: _Value, first: int, keys: Column[int], low: int, high: int) -> int:
     """Of LANES rays from `first` on, put those whose key is from `low` to `high` side by side at `height`.
 
-    Returns how many. The rest of the target's LANES places are left holding rubbish.
+    The range may wrap round. Returns how many. The rest of the target's LANES places are left holding rubbish.
     """
     raise NotImplementedError
 

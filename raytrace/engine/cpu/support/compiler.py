@@ -5,6 +5,8 @@ Three things differ from `numba.njit`:
 - Float constants are float32, as `0.5f` is in CUDA. One float64 would halve a whole loop's width.
 - Arguments are promised not to overlap, as by `__restrict__`. Otherwise no loop could read a table.
 - LLVM may use 512-bit registers, which by default it avoids on the processors that have them.
+
+A stage often has several short loops where one would do. A processor overlaps more rounds of a short loop.
 """
 
 from collections.abc import Callable

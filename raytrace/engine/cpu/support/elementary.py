@@ -43,7 +43,7 @@ def either(is_first: bool, first: _Value, second: _Value) -> _Value:
 
 @instruction(_choice(is_stored=True))
 def updated(changes: bool, new: _Value, old: _Value) -> _Value:
-    """The same, to be stored where `old` came from. LLVM would use a masked store, which some processors are slow at."""
+    """The same, to be stored where `old` came from. LLVM would use a masked store, which can be slow."""
     raise NotImplementedError
 
 
@@ -110,12 +110,22 @@ def decay(depth: float) -> float:
 @inlined
 def turns_of(x: float, y: float) -> float:
     """The angle of (x, y) from +x toward +y, from 0 to 1 turns, to 2e-7."""
-    across, up = abs(x), abs(y)
-    ratio = fmin(across, up) / fmax(fmax(across, up), 1e-30)
+    return turns_from_tangent(x, y, least_tangent(x, y))
+
+
+@inlined
+def least_tangent(x: float, y: float) -> float:
+    """Of the angle between (x, y) and the nearer axis."""
+    return fmin(abs(x), abs(y)) / fmax(fmax(abs(x), abs(y)), 1e-30)
+
+
+@inlined
+def turns_from_tangent(x: float, y: float, ratio: float) -> float:
     r = ratio * ratio
-    tail = -0.0210614633 + r * (0.0126723986 + r * (-0.00534818682 + r * 0.00108409979))
-    turns = ratio * (0.159154324 + r * (-0.0530262367 + r * (0.0315251036 + r * tail)))
-    turns = either(up > across, 0.25 - turns, turns)
+    low = (0.159154324 - r * 0.0530262367) + r * r * (0.0315251036 - r * 0.0210614633)
+    high = (0.0126723986 - r * 0.00534818682) + r * r * 0.00108409979
+    turns = ratio * (low + (r * r) * (r * r) * high)
+    turns = either(abs(y) > abs(x), 0.25 - turns, turns)
     turns = either(x < 0.0, 0.5 - turns, turns)
     return either(y < 0.0, 1.0 - turns, turns)
 

@@ -11,8 +11,7 @@ ROUNDED_TO = 32
 """A stage's count of rays is rounded up to this, so that its loops have no scalar remainder."""
 STACK_RAYS = (len(Region) + 1) * PACKET_RAYS + 2 * ROUNDED_TO
 """Rays start only while every stack is short of a packet, so none can hold more."""
-NEW_RAYS = len(Region) * STACK_RAYS
-PROBES = NEW_RAYS + PACKET_RAYS
+PROBES = len(Region) * STACK_RAYS
 """Where these lie, after the stacks."""
 _COLUMN = PACKET_RAYS + 2 * LANES
 """Not a power of two, or all columns would compete for the same lines of the cache."""
@@ -80,6 +79,8 @@ class Flights:
 
     distance: Floats
     surface: Ints
+    trial: Floats
+    """The distance to the surface that is being tried."""
     per_z: Floats
     closest: Floats
     """How far along a ray it is nearest to the axis."""
@@ -104,6 +105,13 @@ class Candidates:
     flights: Flights
 
 
+class FourWords:
+    a: Words
+    b: Words
+    c: Words
+    d: Words
+
+
 class Hits:
     """What a packet's rays meet in one event, and what they leave there, in quanta."""
 
@@ -117,6 +125,7 @@ class Hits:
     length: Floats
     beyond: Ints
     bin: Ints
+    cell: Ints
     absorbed: Ints
     escaped: Ints
     exit_entry: Ints
@@ -131,10 +140,15 @@ class Hits:
     transmitted: Ints
     exit_bin: Ints
     # In an enclosure
+    half_hashed: FourWords
     u_distance: Floats
     u_polar: Floats
     u_azimuth: Floats
+    free_path: Floats
     face: Columns[Face]
+    found: Columns[Shares]
+    point: Vectors
+    radius: Floats
     ring: Floats
     turns: Floats
     medium: Columns[MediumProperties]
@@ -147,7 +161,6 @@ class Hits:
     front: Columns[Parabola]
     depth: Floats
     in_air: Ints
-    cell: Ints
     sealed: Ints
     film: Columns[Film]
     films: Columns[FilmNodes]

@@ -45,7 +45,16 @@ def philox(counter: int, block: int, key: int) -> tuple[int, int, int, int]:
 @inlined
 def pcg4d(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
     """The hash of Jarzynski and Olano (2020). With no 64-bit products, it is quicker vector code than Philox."""
-    a, b, c, d = _stirred(_stepped(a), _stepped(b), _stepped(c), _stepped(d))
+    return _second_round(*_first_round(a, b, c, d))
+
+
+@inlined
+def _first_round(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
+    return _stirred(_stepped(a), _stepped(b), _stepped(c), _stepped(d))
+
+
+@inlined
+def _second_round(a: int, b: int, c: int, d: int) -> tuple[int, int, int, int]:
     return _stirred(u32(a ^ a >> 16), u32(b ^ b >> 16), u32(c ^ c >> 16), u32(d ^ d >> 16))
 
 
@@ -151,7 +160,11 @@ def seed_events(rays: Rays, packet: Packet) -> None:
 @stage
 def draw_event(rays: Rays, count: int, hits: Hits) -> None:
     """The lattice has no dimensions for these, since a ray may have any number of events."""
+    half = hits.half_hashed
     for ray in range(rounded(count)):
-        distance, polar, azimuth, roulette = pcg4d(rays.random_word[ray], rays.random_key[ray], rays.events[ray], 0)
+        words = _first_round(rays.random_word[ray], rays.random_key[ray], rays.events[ray], 0)
+        half.a[ray], half.b[ray], half.c[ray], half.d[ray] = words
+    for ray in range(rounded(count)):
+        distance, polar, azimuth, roulette = _second_round(half.a[ray], half.b[ray], half.c[ray], half.d[ray])
         hits.u_distance[ray], hits.u_polar[ray] = uniform_of(distance), uniform_of(polar)
         hits.u_azimuth[ray], rays.u_roulette[ray] = uniform_of(azimuth), uniform_of(roulette)

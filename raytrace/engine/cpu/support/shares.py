@@ -1,8 +1,8 @@
 """What a surface reflects and absorbs, from a table by finish, band and angle."""
 
-from typing import Any
+from typing import Any, TypeVar
 
-from raytrace.engine.cpu.support.columns import LANES, Column, Columns, gather, load
+from raytrace.engine.cpu.support.columns import LANES, Column, Columns, gather, load, store
 from raytrace.engine.cpu.support.compiler import i32, inlined, stage
 from raytrace.engine.cpu.support.elementary import real, whole
 from raytrace.engine.cpu.support.memory import Hits
@@ -10,11 +10,20 @@ from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.plan.records import Rows
 from raytrace.engine.plan.structs import Light, Shares
 
+_Value = TypeVar("_Value")
+
 
 @stage
 def look_up(target: Columns[Any], table: Rows[Any], rows: Column[int], count: int) -> None:
     for first in range(0, rounded(count), LANES):
         gather(target, first, table, rows)
+
+
+@stage
+def repeat(target: Columns[_Value], value: _Value, count: int) -> None:
+    """In place of a look-up in a table whose rows are all alike."""
+    for ray in range(rounded(count)):
+        store(target, ray, value)
 
 
 @inlined

@@ -1,9 +1,9 @@
 """Rays wait on a stack for each region, until there are enough of them for a packet to take its next event there."""
 
 from raytrace.engine.cpu.support.columns import LANES, keep, move, shifted, store
-from raytrace.engine.cpu.support.compiler import i64, inlined, stage
+from raytrace.engine.cpu.support.compiler import i64, inlined, stage, u32
 from raytrace.engine.cpu.support.memory import ROUNDED_TO, STACK_RAYS, Heights, Picks, Polarised, Rays
-from raytrace.engine.plan.constants import Place, Region
+from raytrace.engine.plan.constants import PACKET_RAYS, Place, Region
 from raytrace.engine.plan.structs import Setup, Vec3
 
 _REGIONS = len(Region)
@@ -16,6 +16,14 @@ _LAST_PLACES = Place.BEHIND_WINDOW.value, Place.CAVITY.value, Place.SECONDARY.va
 @inlined
 def rounded(count: int) -> int:
     return (i64(count) + ROUNDED_TO - 1) & -ROUNDED_TO
+
+
+@inlined
+def region_of(place: int) -> int:
+    region = 0
+    for other in range(1, _REGIONS):
+        region = other if place >= _FIRST_PLACES[other] else region
+    return region
 
 
 @inlined
@@ -52,6 +60,22 @@ def push(stacks: Rays, picks: Picks, start: int, count: int, region: int, top: i
 
 
 @stage
+def fill_gaps(stacks: Rays, picks: Picks, start: int, count: int, region: int) -> int:
+    """The same as pushing rays back where they came from, but quicker where most stay: the last fill the gaps."""
+    places, gaps = shifted(stacks, start).place, 0
+    for first in range(0, count, LANES):
+        gaps += keep(
+            picks.picked, gaps, picks.everyone, first, places, _LAST_PLACES[region] + 1, _FIRST_PLACES[region] - 1
+        )
+    count = (count + LANES - 1) & -LANES
+    if 2 * gaps > count:
+        return push(stacks, picks, start, count, region, start)
+    for gap in range(1, gaps + 1):
+        move(stacks, start + picks.picked.ray[u32(gaps - gap)], start + count - gap)
+    return count - gaps
+
+
+@stage
 def close_up(stacks: Rays, polarised: Polarised, start: int, count: int) -> None:
     """Before rays are pushed back where they came from, do the same with their polarisation."""
     places, own, end = shifted(stacks, start).place, shifted(polarised, start), start
@@ -60,11 +84,34 @@ def close_up(stacks: Rays, polarised: Polarised, start: int, count: int) -> None
 
 
 @stage
-def send_on(stacks: Rays, heights: Heights, picks: Picks, start: int, count: int, own: int, setup: Setup) -> None:
-    """Push each ray to wherever it now is. Their `own` stack comes last, since that push overwrites them."""
+def send_on(
+    stacks: Rays, heights: Heights, picks: Picks, start: int, count: int, own: int, keep_order: bool, setup: Setup
+) -> None:
+    """Push each ray to wherever it now is. Their `own` stack comes last, since that overwrites them."""
     exists = setup.window.model, setup.cavity.end_group, setup.secondary.end_group
-    for step in range(1, _REGIONS + 1):
+    for step in range(1, _REGIONS):
         region = (own + step) % _REGIONS
         if exists[region]:
             top = region * STACK_RAYS + heights.of_region[region]
             heights.of_region[region] += push(stacks, picks, start, count, region, top)
+    if keep_order:
+        heights.of_region[own] += push(stacks, picks, start, count, own, start)
+    else:
+        heights.of_region[own] += fill_gaps(stacks, picks, start, count, own)
+
+
+@inlined
+def next_start(stacks: Rays, heights: Heights, region: int) -> int:
+    """New rays start on top of the stack that most of them will stay on. Gaps pad it to whole lanes."""
+    top = region * STACK_RAYS + heights.of_region[region]
+    for gap in range(top, top + LANES):
+        stacks.place[gap] = Place.GONE.value
+    return (top + LANES - 1) & -LANES
+
+
+@inlined
+def send_off(stacks: Rays, heights: Heights, picks: Picks, start: int, own: int, setup: Setup) -> None:
+    """Send on the new rays at `start`. No older ray moves, so none is parted from its polarisation."""
+    heights.of_region[own] &= -LANES
+    first = own * STACK_RAYS + heights.of_region[own]
+    send_on(stacks, heights, picks, first, start - first + PACKET_RAYS, own, False, setup)

@@ -51,15 +51,21 @@ def reflect(direction: Vec3, normal: Vec3, cosine: float) -> Vec3:
 
 
 @inlined
-def about(axis: Vec3, cosine: float, turns: float) -> Vec3:
-    """The direction at that cosine to a unit axis, so many turns round it (Duff et al. 2017)."""
+def heading(cosine: float, turns: float) -> Vec3:
+    """The direction at that cosine to z, so many turns round it."""
     sine, (across, up) = math.sqrt(fmax(1.0 - cosine * cosine, 0.0)), circle(turns)
+    return Vec3(sine * across, sine * up, cosine)
+
+
+@inlined
+def about(axis: Vec3, local: Vec3) -> Vec3:
+    """That direction, with a unit axis in place of z (Duff et al. 2017)."""
     sign = either(axis.z >= 0.0, 1.0, -1.0)
     a = -1.0 / (sign + axis.z)
     b = axis.x * axis.y * a
     first = Vec3(1.0 + sign * axis.x * axis.x * a, sign * b, -sign * axis.x)
     second = Vec3(b, sign + axis.y * axis.y * a, -axis.y)
-    return along(along(scaled(cosine, axis), sine * across, first), sine * up, second)
+    return out_of(Frame(first, second, axis), local)
 
 
 @inlined
