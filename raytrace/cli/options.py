@@ -1,6 +1,7 @@
 """The arguments that several commands share."""
 
 import tomllib
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -39,8 +40,15 @@ BackendName = Annotated[str, typer.Option(metavar="auto|cpu|cuda", help="auto ta
 Threads = Annotated[int | None, typer.Option(metavar="N", help="For the CPU. [default: every core]")]
 
 
-def scene_from(name: str, assignments: list[str] | None, rays: str | None = None, **run_keys: Any) -> "Scene":
-    """`rays` and `run_keys` are from the flags that stand for keys of [run]."""
+def scene_from(
+    name: str,
+    assignments: list[str] | None,
+    rays: str | None = None,
+    *,
+    point: Iterable[tuple[str, Any]] = (),
+    **run_keys: Any,
+) -> "Scene":
+    """`rays` and `run_keys` are from the flags that stand for keys of [run]. A sweep's `point` overrides last."""
     import raytrace
     from raytrace.scene.layers import folded
 
@@ -51,7 +59,7 @@ def scene_from(name: str, assignments: list[str] | None, rays: str | None = None
         if dict(given).get(f"run.{key}", value) is not value:
             raise InputError(f"--{key.replace('_', '-')} and --set run.{key} are both given. Keep one.")
         given.append((f"run.{key}", value))
-    overrides = folded(given)
+    overrides = folded([*given, *point])
     if Path(name).suffix in (".h5", ".hdf5"):
         from raytrace.io.hdf5.results import stored_scene
 

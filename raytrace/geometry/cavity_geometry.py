@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from raytrace.arrays import Array, Integers
-from raytrace.geometry.profile import Segment, first_crossing, segments_through
+from raytrace.geometry.profile import Segment, segments_through
 from raytrace.geometry.shell import Shell
 
 _FINE_LAYERS = 8000
-_RIM_TOLERANCE = 1e-3
-"""Of the mouth's radius. A profile that starts so near the rim starts on it."""
 
 
 class Mouth(NamedTuple):
@@ -130,9 +128,9 @@ class CavityGeometry(NamedTuple):
             yield from ((z_m, inner, outer) for inner, outer in zip(radii[::2], radii[1::2], strict=True))
 
     def intruding_segment(self) -> int | None:
-        """The first from the pole that passes through the window, or stands in the light before it."""
+        """The nearest to the mouth, along the wall, that passes through the window or stands in the light before it."""
         mouth = self.mouth
-        for number, each in enumerate(self.wall):
+        for number, each in reversed(list(enumerate(self.wall))):
             radius_m, z_m = each.at(np.linspace(0, 1, 1001))
             forbidden_m = np.where(z_m > mouth.z + 1e-9, mouth.dome_radius(z_m), mouth.radius)
             if (radius_m < forbidden_m - 1e-7 * mouth.radius).any():
@@ -168,34 +166,6 @@ def misfit_of(cavity: CavityGeometry, radius_m: float) -> str | None:
             f"window {mouth.radius:.4g} m in radius and {mouth.apex_z:.4g} m deep"
         )
     return None
-
-
-def flaw_in(mouth: Mouth, points: Array) -> str | None:
-    """Why those points are no profile of a cavity, with the remedy. Segments count from 1."""
-    last, rims = len(points) - 1, np.array([[mouth.aperture_radius, 0], [mouth.radius, mouth.z]])
-    if np.linalg.norm(rims - points[0], axis=1).min() > _RIM_TOLERANCE * mouth.radius:
-        order = "Reverse the points" if points[0, 0] == 0 else f"Start it at [{mouth.aperture_radius:g}, 0]"
-        return f"does not close: segment 1 starts at {_shown(points[0])}, not on the aperture's rim. {order}."
-    if points[-1, 0] != 0:
-        return f"does not close: segment {last} ends at {_shown(points[-1])}. End it on the axis, at a radius of 0."
-    for number in np.flatnonzero(points[1:-1, 0] <= 0)[:1] + 1:
-        return f"reaches the axis at the end of segment {number}, before its last point. Keep other radii above 0."
-    points = np.vstack([rims[1], points[1:]])
-    for number in (
-        np.flatnonzero(np.linalg.norm(np.diff(points, axis=0), axis=1) <= 1e-5 * np.abs(points).max())[:1] + 1
-    ):
-        return f"has no length in segment {number}. Remove one of its two points."
-    if crossing := first_crossing(points):
-        return f"crosses itself: segment {crossing[0] + 1} meets segment {crossing[1] + 1}. Move one of them."
-    intruding = profile(mouth, points).intruding_segment()
-    if intruding is not None or points[-1, 1] <= mouth.apex_z:
-        where = f"the window, whose apex is at z = {mouth.apex_z:.4g} m" if mouth.window else "the aperture"
-        return f"has segment {last - (intruding or 0)} in or before {where}. Move it further back or further out."
-    return None
-
-
-def _shown(point: Array) -> str:
-    return f"[{point[0]:g}, {point[1]:g}]"
 
 
 def _root_of(terms: Array, z_m: Array) -> Array:

@@ -47,6 +47,13 @@ def segments_through(radius_m: Sequence[float] | Array, z_m: Sequence[float] | A
     return [Segment(*start, *end) for start, end in pairwise(points)]
 
 
+def first_fold(points: Array) -> int | None:
+    """The first segment of the chain through those points that the next one runs back along."""
+    steps = np.diff(points[:, 0] + 1j * points[:, 1])
+    turns = np.abs(np.angle(steps[1:] / steps[:-1]))
+    return next(map(int, np.flatnonzero(turns > np.pi - 1e-6)), None)
+
+
 def first_crossing(points: Array) -> tuple[int, int] | None:
     """Two segments of the chain through those points that cross or touch, other than at the point that they share."""
     starts, steps = points[:-1], np.diff(points, axis=0)

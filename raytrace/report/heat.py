@@ -4,9 +4,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Polygon
 
-from raytrace.arrays import Array
-from raytrace.geometry.cavity_geometry import CavityGeometry
 from raytrace.report.maps import draw_on
+from raytrace.report.outline import outline_of
 from raytrace.report.pictures import blank
 from raytrace.results.result import Result, WindowTemperature
 from raytrace.scene.shapes import cavity_of
@@ -37,7 +36,7 @@ def draw_medium(result: Result) -> Figure:
     cavity = cavity_of(result.scene.cavity, result.scene.window, result.scene.aperture.radius_m or 0)
     titles = {"medium": "Sunlight absorbed in the medium", "medium_infrared_net": "Net infrared into the medium"}
     shown = {title: result.volumes[name] for name, title in titles.items() if name in result.volumes}
-    figure, (wall, mouth) = blank(7 * len(shown), 3.6), _outline(cavity)
+    figure, (wall, mouth) = blank(7 * len(shown), 3.6), outline_of(cavity)
     for axes, (title, volume) in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown.items(), strict=True):
         values = np.repeat(volume.power.mean(axis=2) / 1000, -(-_SMOOTH_LAYERS // len(volume.power)), axis=0)
         radius_m, z_m = cavity.section(volume.edges["across"], np.linspace(*cavity.z_range, len(values) + 1))
@@ -52,11 +51,3 @@ def draw_medium(result: Result) -> Figure:
         axes.set(title=title, xlabel="z (m), into the receiver", ylabel="radius (m)", aspect="equal")
         figure.colorbar(mesh, label="kW/m³", shrink=0.85)
     return figure
-
-
-def _outline(cavity: CavityGeometry) -> tuple[Array, Array]:
-    """Points of z and radius: along the wall from the far pole, and on across the mouth to the axis."""
-    radius_m, z_m, _ = cavity.wall_rings(_SMOOTH_LAYERS)
-    mouth = cavity.mouth
-    dome_z = np.linspace(mouth.z, mouth.apex_z, _SMOOTH_LAYERS)
-    return np.c_[z_m, radius_m], np.c_[dome_z, np.r_[mouth.radius, mouth.dome_radius(dome_z[1:-1]), 0]]

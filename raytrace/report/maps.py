@@ -5,9 +5,10 @@ from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from raytrace.arrays import Array
+from raytrace.report.outline import draw_profile_on, has_profile
 from raytrace.report.pictures import blank, literal
 from raytrace.results.annual import AnnualResult
 from raytrace.results.result import Result
@@ -42,12 +43,20 @@ def map_groups(result: Result | AnnualResult) -> list[list[str]]:
 
 
 def draw_maps(result: Result | AnnualResult, names: Sequence[str] = ()) -> Figure:
-    """Flux above and its standard error below, as seen from inside the receiver. By default, the first few maps."""
+    """Flux above and its standard error below, as seen from inside the receiver.
+
+    By default it has the first few maps, and under them the outline of a cavity's profile.
+    """
+    is_outlined = not names and has_profile(result.scene)
     names, scene = names or [name for name in _TITLES if name in result.maps][:_MOST_SIDE_BY_SIDE], result.scene
     is_cylinder, unit = scene.aperture.shape == "cylinder", "kW/m²" if isinstance(result, Result) else "kWh/m²"
-    figure = blank(max(4.8 * len(names) + 0.4, 9.6 * is_cylinder), 8.2)
+    figure = blank(max(4.8 * len(names) + 0.4, 9.6 * is_cylinder), 8.2 + 4.1 * is_outlined)
+    maps: Figure | SubFigure = figure
+    if is_outlined:
+        maps, beneath = figure.subfigures(2, height_ratios=[2, 1], squeeze=False)[:, 0]
+        draw_profile_on(beneath.subplots(), scene)
     figure.suptitle(f"{result.rays:,} rays, seen from inside the receiver")
-    for name, (above, below) in zip(names, figure.subplots(2, len(names), squeeze=False).T, strict=True):
+    for name, (above, below) in zip(names, maps.subplots(2, len(names), squeeze=False).T, strict=True):
         flux_map = result.maps[name]
         start = _UNROLLED_FROM.get(name.partition("_")[0]) if "depth" in flux_map.edges else None
         draw_on(above, flux_map.edges, flux_map.flux / 1000, "inferno", unit, start)

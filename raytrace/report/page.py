@@ -9,6 +9,7 @@ from raytrace.report.dome import draw_dome
 from raytrace.report.field import draw_field
 from raytrace.report.heat import draw_medium, draw_temperature
 from raytrace.report.maps import draw_maps, map_groups
+from raytrace.report.outline import draw_profile, has_profile
 from raytrace.report.pictures import embedded
 from raytrace.report.sweeps import draw_sweep
 from raytrace.results.annual import AnnualResult
@@ -121,6 +122,9 @@ def _losses_and_maps(result: Result | AnnualResult, ledger: Mapping[str, Estimat
     yield "<h2>Ledger</h2>"
     yield _ledger(ledger, unit)
     yield embedded(curves.draw_waterfall(ledger, unit), "Waterfall of losses")
+    if has_profile(result.scene):
+        yield "<h2>The cavity's shape</h2>"
+        yield embedded(draw_profile(result.scene), "The profile, with its segments and parts")
     yield "<h2>Maps</h2>"
     yield _table(["map", f"peak, k{unit}/m²"], ([name, _kilo(*each.peak)] for name, each in result.maps.items()))
     for names in map_groups(result):

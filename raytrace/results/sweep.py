@@ -66,6 +66,12 @@ class SweepResult(Ending):
         return self._gathered([each.receiver for each in self.results])
 
     @property
+    def parts(self) -> dict[str, dict[str, Estimates]]:
+        """By the name of a cavity's part, and then by figure, as a Result's."""
+        names = dict.fromkeys(name for each in self.results for name in each.parts)
+        return {name: self._gathered([each.parts.get(name, {}) for each in self.results]) for name in names}
+
+    @property
     def peak_flux_w_m2(self) -> dict[str, Estimates]:
         return self._gathered([{name: flux.peak for name, flux in each.maps.items()} for each in self.results])
 

@@ -9,7 +9,8 @@ from raytrace import bundled
 from raytrace.errors import InputError, suggest
 from raytrace.readers.text import decoded, read_bytes
 from raytrace.scene.messages.refusals import subsection
-from raytrace.scene.sections.cavity import SHAPE_KEYS
+from raytrace.scene.part_overrides import PART_OVERRIDES, PartOverride, is_for_a_part
+from raytrace.scene.sections.cavity import SHAPE_KEYS, Cavity, Part
 from raytrace.scene.sections.values import Section
 from raytrace.scene.settings import Settings
 from raytrace.scene.toml_text import MOST_LEVELS, parse_toml, require_shallow
@@ -43,6 +44,7 @@ class _Afresh(dict[str, Any]):
 def combine(keys: Keys, overrides: Mapping[str, Any]) -> Keys:
     """Lay `keys` over their presets, and overrides such as {"window.thickness_mm": 40} over both."""
     keys, changes, presets = dict(keys), folded(overrides.items()), {}
+    of_parts = changes["cavity"].pop(PART_OVERRIDES, ()) if isinstance(changes.get("cavity"), dict) else ()
     for section in _PRESET_FOLDERS:
         if not (isinstance(table := changes.get(section), dict) and "preset" in table):
             continue
@@ -56,20 +58,58 @@ def combine(keys: Keys, overrides: Mapping[str, Any]) -> Keys:
             presets[section], changes[section] = {"preset": table["preset"]}, _without_preset(table)
         elif isinstance(keys.get(section), dict):
             keys[section] = _without_preset(keys[section])
-    return _overlay(_overlay(_with_presets(keys), _with_presets(presets), Settings), changes, Settings)
+    keys = _overlay(_overlay(_with_presets(keys), _with_presets(presets), Settings), changes, Settings)
+    if of_parts:
+        cavity = keys.get("cavity", {})
+        keys["cavity"] = cavity | {"parts": _overridden_parts(cavity.get("parts"), of_parts)}
+    return keys
+
+
+def _overridden_parts(parts: Any, overrides: Iterable[PartOverride]) -> list[Any]:
+    layers: dict[int, Any] = {}
+    for override in overrides:
+        index, key = override.target(parts)
+        layer = _nested(key, override.value) if key else override.value
+        layers[index] = _followed_by(layers.get(index, {}), layer, Part)
+    changed = list(parts)
+    for index, layer in layers.items():
+        beneath = {} if isinstance(layer, _Afresh) else parts[index]
+        changed[index] = _overlay(beneath, layer, Part) if isinstance(layer, dict) else layer
+    return [part for part in changed if part is not None]
 
 
 def folded(overrides: Iterable[tuple[str, Any]]) -> Keys:
     """Overrides in their order, as one layer. They displace keys beneath that layer, but never each other."""
     keys: Keys = {}
     for dotted, value in overrides:
-        # NumPy's scalars and arrays, as a loop over values gives them, become plain ones.
-        layer: Any = value.tolist() if hasattr(value, "tolist") else value
-        for step in reversed(dotted.split(".", MOST_LEVELS + 1)):
-            layer = {step: layer}
-        require_shallow(layer, f"The override of {dotted[:60]}")
+        require_shallow(_nested(dotted, value), f"The override of {dotted[:60]}")
+        plain = _plain(value, {})
+        if is_for_a_part(dotted):
+            layer = {"cavity": {PART_OVERRIDES: [PartOverride(dotted, plain)]}}
+        else:
+            layer = _nested(dotted, plain)
         keys = _followed_by(keys, layer, Settings)
     return keys
+
+
+def _nested(dotted: str, value: Any) -> Any:
+    for step in reversed(dotted.split(".", MOST_LEVELS + 1)):
+        value = {step: value}
+    return value
+
+
+def _plain(value: Any, done: dict[int, Any]) -> Any:
+    """A copy with NumPy's scalars and arrays as plain ones. A list that is held many times is copied once."""
+    if hasattr(value, "tolist"):
+        return value.tolist()
+    if type(value) not in (dict, _Afresh, list, tuple):
+        return value
+    if id(value) not in done:
+        if isinstance(value, dict):
+            done[id(value)] = type(value)({key: _plain(each, done) for key, each in value.items()})
+        else:
+            done[id(value)] = type(value)(_plain(each, done) for each in value)
+    return done[id(value)]
 
 
 def _followed_by(earlier: Any, later: Any, section: type[Section] | None) -> Any:
@@ -78,8 +118,13 @@ def _followed_by(earlier: Any, later: Any, section: type[Section] | None) -> Any
     if not isinstance(earlier, dict):
         return _Afresh(_spelt_out(earlier, later, section) | later)
     merged = earlier.copy() if type(earlier) is not _Afresh else _Afresh(earlier)
+    if section is Cavity and "parts" in later:
+        merged.pop(PART_OVERRIDES, None)
     for key, value in later.items():
-        merged[key] = _followed_by(earlier[key], value, subsection(section, key)) if key in earlier else value
+        if key == PART_OVERRIDES:
+            merged[key] = [*merged.get(key, ()), *value]
+        else:
+            merged[key] = _followed_by(earlier[key], value, subsection(section, key)) if key in earlier else value
     return merged
 
 

@@ -11,6 +11,7 @@ from pydantic import PrivateAttr, ValidationError
 from raytrace import bundled
 from raytrace.arrays import Table
 from raytrace.errors import InputError, suggest
+from raytrace.geometry.profile_flaws import clash_with_secondary
 from raytrace.optics.coated_slab import CoatedSlab
 from raytrace.optics.spectra import LONGEST_UM, SHORTEST_UM
 from raytrace.readers.rays import RayFile, open_rays
@@ -19,6 +20,7 @@ from raytrace.scene.glass import require_cover
 from raytrace.scene.layers import Keys, combine, read_keys
 from raytrace.scene.messages.refusals import refusal
 from raytrace.scene.settings import Settings, emits_infrared, temperature_keys
+from raytrace.scene.shapes import ring_edges
 from raytrace.scene.sky import Sunlight
 from raytrace.scene.tables import recipes
 
@@ -138,6 +140,15 @@ def _validated(keys: Keys) -> Scene:
         raise InputError(refusal(error)) from None
 
 
+def _require_clear_secondary(scene: Scene) -> None:
+    """Not among the rules of Settings, so that a stored result with such a clash still opens."""
+    if scene.secondary is None or scene.cavity is None or scene.cavity.profile_m is None:
+        return
+    edges = ring_edges(scene.secondary, scene.aperture.radius_m or 0)
+    if clash := clash_with_secondary(np.array(scene.cavity.profile_m, float), *edges):
+        raise InputError(f"the scene has a cavity.profile_m that {clash}")
+
+
 def _resolve(keys: Keys, overrides: Mapping[str, Any], path: Path, earlier: Scene | None = None) -> Scene:
     try:
         keys = combine(keys, overrides)
@@ -149,6 +160,8 @@ def _resolve(keys: Keys, overrides: Mapping[str, Any], path: Path, earlier: Scen
                 for name, inputs, _ in recipes(earlier, path.parent)
                 if wanted.get(name) == inputs
             }
-        return assemble(keys, path, kept)
+        scene = assemble(keys, path, kept)
+        _require_clear_secondary(scene)
+        return scene
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None

@@ -6,8 +6,9 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from raytrace.errors import InputError
-from raytrace.geometry.cavity_geometry import flaw_in, misfit_of
+from raytrace.geometry.cavity_geometry import misfit_of
 from raytrace.geometry.concentrators import ideal_length_m
+from raytrace.scene.profile_checks import check_profile
 from raytrace.scene.sections.beam import Beam
 from raytrace.scene.sections.cavity import Cavity
 from raytrace.scene.sections.field import Canting, HeliostatField
@@ -115,8 +116,7 @@ class Settings(Section):
 
     def _check_cavity(self, cavity: Cavity, radius_m: float) -> None:
         if cavity.profile_m is not None:
-            if flaw := flaw_in(mouth_of(self.window, radius_m), np.array(cavity.profile_m, float)):
-                raise ConflictError(f"has a cavity.profile_m that {flaw}")
+            check_profile(mouth_of(self.window, radius_m), np.array(cavity.profile_m, float))
         elif misfit := misfit_of(cavity_of(cavity, self.window, radius_m), cavity.radius_m or 0):
             raise ConflictError(f"has a cavity with {misfit}. Make the cavity larger.")
 

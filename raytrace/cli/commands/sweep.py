@@ -53,7 +53,7 @@ def sweep(
 
     fixed = [each.partition("=")[0].strip() for each in flags.assignments or ()]
     varied = _varied(vary, [*fixed, *(f"run.{key}" for key, given in flags.run_keys().items() if given is not None)])
-    scene, goal = flags.scene(scene_name), maximize or minimize
+    scene, goal = _scene_to_vary(scene_name, flags, varied), maximize or minimize
     if maximize and minimize:
         raise InputError("--maximize and --minimize are both given. Keep one.")
     if goal:
@@ -77,6 +77,7 @@ def sweep(
             "change_w",
             "thermal_w",
             "receiver",
+            "parts",
             "peak_flux_w_m2",
             "notes",
             "stopped_by",
@@ -101,6 +102,19 @@ def _varied(texts: list[str], fixed: list[str]) -> dict[str, list[Any]]:
             raise InputError(f"{key} is varied, and is given a second time. Keep one.")
         varied[key] = options.values_in(values)
     return varied
+
+
+def _scene_to_vary(name: str, flags: longrun.FlagsWithTarget, varied: dict[str, list[Any]]) -> "raytrace.Scene":
+    try:
+        return flags.scene(name)
+    except InputError:
+        # It may be whole only with a varied key. A table is left out, as its keys would show through at later points.
+        first = [(key, values[0]) for key, values in varied.items() if values and not isinstance(values[0], dict)]
+        scene = options.scene_from(name, flags.assignments, point=first, **flags.run_keys())
+        # A varied preset would drop the very keys that --set has laid over it.
+        if scene.replace(dict(first)) != scene:
+            raise
+        return scene
 
 
 def _check_goal(scene: "raytrace.Scene", varied: dict[str, list[Any]], goal: str) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from raytrace.scene.loading import Scene, tables_of
 from raytrace.scene.settings import temperature_keys
-from raytrace.scene.shapes import cavity_of
+from raytrace.scene.shapes import cavity_of, ring_edges
 
 _CELSIUS_ZERO_K = 273.15
 _COLDEST_AIR_K = 220
@@ -20,6 +20,7 @@ _IN_MM = "is very large. Check that it is in metres, not millimetres"
 _IN_URAD = "is far more than a heliostat's. Check that it is in milliradians"
 _DARK = "is very low for a mirror. Check that it is the share reflected, not the share lost"
 _PER_M_K = "Check that it is in W/(m K), in which fused silica has 1.38"
+_OUTSIDE = "It lies wholly outside, so one temperature holds everywhere. Check the positions' unit and origin"
 _UNLIKELY = (
     ("sun.dni_w_m2", 0, 15, "looks like kW/m2, but is read as W/m2. A clear day has about 950"),
     ("sun.dni_w_m2", 1420, math.inf, "is more than arrives above the air. Check that it is W/m2, not a year's kWh/m2"),
@@ -61,6 +62,7 @@ def unlikely_values(scene: Scene) -> Iterator[str]:
             yield f"{key} = {value:g} {reason}."
     for check in (_on_sun, _on_radians, _on_small_angles, _on_temperatures, _on_cooling, _on_profiles, _on_films):
         yield from check(scene)
+    yield from _on_wall_in_front(scene)
 
 
 def _given(scene: Scene, key: str) -> Any:
@@ -151,25 +153,57 @@ def _on_profiles(scene: Scene) -> Iterator[str]:
     spans["radius_m"] = 0, scene.aperture.radius_m or math.hypot(half_width, half_height)
     if scene.cavity is not None:
         spans["z_m"] = cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0).z_range
+    parts = _spans_of_parts(scene)
     for key, table in tables_of(scene).items():
         if len(table.get("temperature_k", ())) < 2:
             continue
         for axis in (axis for axis in spans if axis in table):
             first, last, (low, high) = table[axis].min(), table[axis].max(), spans[axis]
-            if first < last and (reason := _misfit(first, last, low, high)):
+            holder, reason = f"the {key.split('.')[0]}", _misfit(first, last, low, high)
+            if key in parts and reason in (None, _OUTSIDE):
+                holder, low, high = parts[key]
+                # A flat part may lie at the table's very end.
+                misses = last <= low or first >= high if low < high else not first <= low <= last
+                reason = _OUTSIDE if misses else None
+            if first < last and reason:
                 yield (
-                    f"{key} is given for {axis[:-2]} from {first:g} to {last:g} m, but the {key.split('.')[0]} runs "
+                    f"{key} is given for {axis[:-2]} from {first:g} to {last:g} m, but {holder} runs "
                     f"from {low:.4g} to {high:.4g} m. {reason}."
                 )
         if "azimuth_deg" in table and 0 < np.abs(table["azimuth_deg"]).max() < 6.3:
             yield f"{key} has azimuths that look like radians, but they are read as degrees."
 
 
+def _spans_of_parts(scene: Scene) -> dict[str, tuple[str, float, float]]:
+    """By the key of each part's temperature: what to call the part, and its least and greatest z."""
+    spans, points = {}, _given(scene, "cavity.profile_m")
+    for number, part in enumerate(_given(scene, "cavity.parts") or (), 1):
+        z_m = [points[end][1] for segment in part.segments for end in (segment - 1, segment)]
+        spans[f"cavity.parts[{number}].wall_temperature_k"] = f"the part {part.name!r}", min(z_m), max(z_m)
+    return spans
+
+
+def _on_wall_in_front(scene: Scene) -> Iterator[str]:
+    """Light is not tested against the wall until it has entered. What lies behind a secondary's inlet shades none."""
+    if (points := _given(scene, "cavity.profile_m")) is None:
+        return
+    entrance, rim_r, rim_z = "the aperture", scene.aperture.radius_m or 0, 0.0
+    if scene.secondary is not None:
+        entrance, (rim_r, rim_z) = "the secondary's inlet", (edge[0] for edge in ring_edges(scene.secondary, rim_r))
+    if ahead := [(radius, z) for radius, z in points[1:] if z < rim_z]:
+        clear_deg = min(math.degrees(math.atan2(max(radius - rim_r, 0), rim_z - z)) for radius, z in ahead)
+        yield (
+            f"cavity.profile_m reaches z = {min(z for _, z in ahead):g} m, in front of {entrance}. The wall's outside "
+            f"casts no shadow here, though a real one would shade light from more than {clear_deg:.1f} degrees off "
+            "the axis. z runs from the aperture's plane into the receiver."
+        )
+
+
 def _misfit(first: float, last: float, low: float, high: float) -> str | None:
     if last - first > 8 * (high - low):
         return "Check that the positions are in metres, not millimetres"
     if last <= low or first >= high:
-        return "It lies wholly outside, so one temperature holds everywhere. Check the positions' unit and origin"
+        return _OUTSIDE
     if low < 0 <= first and last > 1.5 * high:
         return "Positions are measured from the receiver's middle, not from its edge"
     return None

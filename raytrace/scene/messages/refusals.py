@@ -89,7 +89,9 @@ def _remedy_for_unknown(path: Sequence[int | str], value: Any) -> str:
 
 
 def _dotted(path: Sequence[int | str]) -> str:
-    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
+    """A cavity's parts and points count from 1, as its segments do."""
+    first = int(list(path[:2]) in (["cavity", "parts"], ["cavity", "profile_m"]))
+    return "".join(f"[{step + first}]" if isinstance(step, int) else f".{step}" for step in path).lstrip(".")
 
 
 def _shown(value: Any) -> str:

@@ -7,14 +7,36 @@ from pydantic import AfterValidator, Field, model_validator
 from raytrace.scene.sections.coating import Wall
 from raytrace.scene.sections.heat import Temperatures
 from raytrace.scene.sections.material import Material
-from raytrace.scene.sections.values import ConflictError, Count, Length, Number, Section
+from raytrace.scene.sections.values import ConflictError, Length, Number, Section, Whole
 
 MOST_PROFILE_POINTS = 1001
 UNNAMED_PART = "wall"
 """The segments that no part lists."""
 SHAPE_KEYS = ("shape", "radius_m", "depth_m", "profile_m", "parts")
-Point = tuple[Annotated[Number, Field(ge=0, le=1000)], Annotated[Number, Field(ge=-1000, le=1000)]]
 PerMetre = Annotated[Number, Field(ge=0, le=1e4)]
+
+
+def _within_reach(metres: float) -> float:
+    """What a computed profile has in place of 0, such as the cosine of a right angle, becomes 0."""
+    if abs(metres) > 1000:
+        raise ValueError("is too large. Use at most 1000, and check that the profile is in metres, not millimetres.")
+    return 0.0 if abs(metres) < 1e-6 else metres
+
+
+def _not_negative(radius_m: float) -> float:
+    if radius_m < 0:
+        raise ValueError("is a negative radius. Give points of [radius, z], on one side of the axis.")
+    return radius_m
+
+
+def _counts_from_one(segment: int) -> int:
+    if segment < 1:
+        raise ValueError("is no segment's number. Segments count from 1, which starts at the aperture's rim.")
+    return segment
+
+
+Position = Annotated[Number, AfterValidator(_within_reach)]
+Point = tuple[Annotated[Position, AfterValidator(_not_negative)], Position]
 
 
 class Medium(Section):
@@ -44,7 +66,7 @@ def _is_short(name: str) -> str:
 
 class Part(Section):
     name: Annotated[str, Field(pattern=r"^[^\x00-\x1f\x7f]+$"), AfterValidator(_is_short)]
-    segments: Annotated[tuple[Count, ...], Field(min_length=1)]
+    segments: Annotated[tuple[Annotated[Whole, AfterValidator(_counts_from_one)], ...], Field(min_length=1)]
     wall: Wall | None = None
     wall_temperature_k: Temperatures | None = None
 
