@@ -130,7 +130,7 @@ class Sheet:
             raise InputError(f"{self.where(row)}: {name} is {cells[row][:40]!r}. {remedy}.")
         if not unit and not self.delimiter:
             values = np.where([cell.endswith("%") for cell in cells], values / 100, values)
-        if factors is SHARES and unit == "percent" and 0 < values.max() <= 1 and not cells[0].endswith("%"):
+        if factors is SHARES and unit == "percent" and 0 < values.max(initial=0) <= 1 and not cells[0].endswith("%"):
             log.warning(
                 "%s: %s is in percent, but never passes 1. It is read as at most %.3g%%; if its numbers are shares "
                 "of 1, head it so.",
