@@ -30,7 +30,7 @@ BEYOND = {
     "run demo --rays 1e16": "at most 1e+15",
     "sweep beam --vary beam.power_w=1:9000:1 --vary window.thickness_mm=1:900:1": "at most 10,000 points",
     "sweep beam --vary beam.power_w=1:9000:1 --set maps.window.bins=[500,500]": "at most 8 are allowed",
-    "sweep beam --vary beam.power_w=1:1e12:1": "at most 10,000 steps",
+    "sweep beam --vary beam.power_w=1:1e12:1": "over 10,000 steps",
     "sweep beam --vary maps.window.bins=[10,10],[1000,1000] --vary run.seed=1:100:1": "at most 8 are allowed",
     "sweep beam --vary maps.aperture.bins=[10,10],[1000,1000] --vary run.seed=1:100:1": "can have only",
     "run surround --set field={radial_stagger={count=500},facets=[32,32]} "
