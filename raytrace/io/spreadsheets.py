@@ -38,6 +38,7 @@ def save_sweep(sweep: SweepResult, path: Path) -> None:
     }
     columns |= _with_errors(sweep.power_w, "w") | _with_errors(sweep.change_w, "change_w")
     columns |= _with_errors(sweep.thermal_w, "thermal_w") | _with_errors(sweep.receiver, "")
+    columns |= _with_errors({f"part_{name}": each["absorbed_w"] for name, each in sweep.parts.items()}, "absorbed_w")
     save_columns(columns | _with_errors(sweep.peak_flux_w_m2, "peak_w_m2"), path, "table of a sweep")
 
 

@@ -1,6 +1,8 @@
 """A profile's slips, its parts' overrides, and its outline."""
 
+import csv
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -128,6 +130,9 @@ def test_sweep_varies_a_part_and_a_profile_that_the_scene_lacks(cli):
     fixed = ["cavity.shape=profile", "cavity.wall.absorptance=0.5", 'cavity.parts=[{name="side",segments=[2]}]']
     varied = [f"cavity.profile_m={TUBE}", "cavity.parts.side.wall.absorptance=0,1"]
     flags = [*(f"--set={each}" for each in fixed), *(f"--vary={each}" for each in varied)]
-    status, out, _ = cli("sweep", "beam", *flags, "--rays", "1e3", "--backend", "cpu", "--json")
+    status, out, _ = cli("sweep", "beam", *flags, "--rays", "1e3", "--backend", "cpu", "--json", "-o", "sweep.h5")
+    with Path("sweep.csv").open(encoding="utf-8") as file:
+        in_table = [float(row["part_side_absorbed_w"]) for row in csv.DictReader(file)]
     ((white, black),) = json.loads(out)["parts"]["side"]["absorbed_w"]["value"]
     assert status == 0 and white == pytest.approx(0, abs=1e-6 * black) and black > 0
+    assert in_table == pytest.approx([white, black])
