@@ -1,7 +1,7 @@
 """The journey of a packet of rays: from a source, and then event by event through the receiver."""
 
 from raytrace.arrays import Integers
-from raytrace.engine.cpu.receiver.enclosure import cross_enclosure, leave_secondary
+from raytrace.engine.cpu.receiver.enclosure import cross_enclosure, leave_secondary, note_what_is_grey
 from raytrace.engine.cpu.receiver.exposed import meet_exposed_receiver
 from raytrace.engine.cpu.sources.sunlight import admit, start_sunlight
 from raytrace.engine.cpu.sources.thermal_emission import emit
@@ -35,6 +35,7 @@ def trace_batch(
     first_ray, end_ray, home = i64(batch.first_ray), i64(batch.end_ray), region_of(setup.start_place)
     for is_infrared in range(2 if setup.choices else 1):
         light = setup.infrared if is_infrared else setup.sunlight
+        note_what_is_grey(memory.hits, setup, light, tables)
         for index in range(first_ray // PACKET_RAYS, (end_ray + PACKET_RAYS - 1) // PACKET_RAYS):
             shift_lattice(memory.packet, setup.seed | (u64(_INFRARED_SEEDS) if is_infrared else u64(0)), index)
             start = next_start(memory.stacks, memory.heights, home)

@@ -66,7 +66,7 @@ def test_finely_segmented_sphere_approaches_the_closed_form():
 
 @pytest.mark.parametrize("points", [TUBE, CONE, ZIGZAG], ids=["tube", "cone", "zigzag"])
 def test_no_ray_leaks_through_a_joint(points):
-    """A ray that finds no surface is `truncated`, where a single one would show. These meet the wall 1e8 times."""
+    """A ray that finds no surface is `truncated`, where a single one would show."""
     scene = cavity_scene(profile(points, wall={"absorptance": 0.1, "specular": 0.5}), {"run.rays": 5e6})
     result = on_cpu(scene.replace({"beam.cone_deg": 80}))
     assert result.power_w["truncated"].value == 0

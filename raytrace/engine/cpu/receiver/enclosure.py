@@ -29,6 +29,21 @@ from raytrace.engine.plan.structs import Enclosure, Face, Light, Setup, Tables, 
 
 
 @inlined
+def note_what_is_grey(hits: Hits, setup: Setup, light: Light, tables: Tables) -> None:
+    """What is the same for every ray of a light is written once, and never looked up."""
+    if _is_all_grey(setup, light):
+        first = light.first_shares + Finish.WALL.value * light.bands * (light.angle_steps + 2)
+        repeat(hits.found, held(tables.shares[first]))
+    if light.medium_is_grey and setup.cavity.cells.layers:
+        repeat(hits.medium, held(tables.media[light.first_band]))
+
+
+@inlined
+def _is_all_grey(setup: Setup, light: Light) -> bool:
+    return (light.walls_are_grey != 0) & (setup.cavity.end_group != 0) & (setup.secondary.end_group == 0)
+
+
+@inlined
 def cross_enclosure(
     rays: Rays, count: int, memory: Memory, region: int, setup: Setup, light: Light, tables: Tables, tally: Integers
 ) -> None:
@@ -41,10 +56,7 @@ def cross_enclosure(
     )
     look_up(hits.face, tables.faces, memory.flights.surface, count)
     _face_boundary(rays, count, memory.flights, hits, enclosure.clearance)
-    if in_cavity & (light.walls_are_grey != 0):
-        grey = held(tables.shares[light.first_shares + Finish.WALL.value * light.bands * (light.angle_steps + 2)])
-        repeat(hits.found, grey, count)
-    else:
+    if not _is_all_grey(setup, light):
         _ask_for_shares(rays, count, hits, light)
         look_up(hits.shares, tables.shares, hits.row, count)
         _note_shares(count, hits)

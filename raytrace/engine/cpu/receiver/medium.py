@@ -6,7 +6,7 @@ from raytrace.engine.cpu.support.columns import held, load
 from raytrace.engine.cpu.support.compiler import i32, inlined, stage
 from raytrace.engine.cpu.support.elementary import clamp, fmax, fmin, log, real, whole
 from raytrace.engine.cpu.support.memory import Flights, Hits, Rays
-from raytrace.engine.cpu.support.shares import look_up, repeat
+from raytrace.engine.cpu.support.shares import look_up
 from raytrace.engine.cpu.support.stacks import rounded
 from raytrace.engine.cpu.support.tally import bin_at
 from raytrace.engine.cpu.support.vector import evaluate
@@ -30,9 +30,7 @@ def draw_free_paths(
         for ray in range(rounded(count)):
             hits.free_path[ray] = flights.distance[ray] = FAR
         return
-    if light.medium_is_grey:
-        repeat(hits.medium, held(media[light.first_band]), count)
-    else:
+    if not light.medium_is_grey:
         look_up(hits.medium, media[light.first_band :], rays.band, count)
     margin = CLEARANCES_SEARCHED * enclosure.clearance
     for ray in range(rounded(count)):

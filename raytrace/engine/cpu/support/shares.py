@@ -7,6 +7,7 @@ from raytrace.engine.cpu.support.compiler import i32, inlined, stage
 from raytrace.engine.cpu.support.elementary import real, whole
 from raytrace.engine.cpu.support.memory import Hits
 from raytrace.engine.cpu.support.stacks import rounded
+from raytrace.engine.plan.constants import PACKET_RAYS
 from raytrace.engine.plan.records import Rows
 from raytrace.engine.plan.structs import Light, Shares
 
@@ -20,9 +21,9 @@ def look_up(target: Columns[Any], table: Rows[Any], rows: Column[int], count: in
 
 
 @stage
-def repeat(target: Columns[_Value], value: _Value, count: int) -> None:
+def repeat(target: Columns[_Value], value: _Value) -> None:
     """In place of a look-up in a table whose rows are all alike."""
-    for ray in range(rounded(count)):
+    for ray in range(PACKET_RAYS):
         store(target, ray, value)
 
 

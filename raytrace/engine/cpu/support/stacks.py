@@ -7,7 +7,7 @@ from raytrace.engine.plan.constants import PACKET_RAYS, Place, Region
 from raytrace.engine.plan.structs import Setup, Vec3
 
 _REGIONS = len(Region)
-_FEW = 4
+_FEW = 3
 """When under one ray in so many is to be moved, it is quicker to take them one by one."""
 _FIRST_PLACES = Place.BEFORE_WINDOW.value, Place.CAVITY.value, Place.SECONDARY.value
 _LAST_PLACES = Place.BEHIND_WINDOW.value, Place.CAVITY.value, Place.SECONDARY.value
@@ -68,7 +68,7 @@ def fill_gaps(stacks: Rays, picks: Picks, start: int, count: int, region: int) -
             picks.picked, gaps, picks.everyone, first, places, _LAST_PLACES[region] + 1, _FIRST_PLACES[region] - 1
         )
     count = (count + LANES - 1) & -LANES
-    if 2 * gaps > count:
+    if gaps * _FEW > count:
         return push(stacks, picks, start, count, region, start)
     for gap in range(1, gaps + 1):
         move(stacks, start + picks.picked.ray[u32(gaps - gap)], start + count - gap)

@@ -95,8 +95,12 @@ def enter_losses(hits: Hits, count: int, light: Light, tally: Integers) -> None:
     ledger = tally[light.tallies.ledger :]
     ledger[Entry.TRUNCATED.value] += total(hits.truncated, count)
     unentered = total(hits.escaped, count)
-    for entry in _INFRARED_EXITS if light.is_infrared else _SOLAR_EXITS:
+    # Most of a packet's rays have the same exit, so the search starts at the first ray's.
+    exits = _INFRARED_EXITS if light.is_infrared else _SOLAR_EXITS
+    first = (hits.exit_entry[0] == exits[1]) + 2 * (hits.exit_entry[0] == exits[2])
+    for step in range(len(exits)):
         if unentered:
+            entry = exits[(first + step) % len(exits)]
             amount = total_where(hits.escaped, hits.exit_entry, entry, count)
             ledger[entry] += amount
             unentered -= amount
