@@ -5,13 +5,22 @@ from raytrace.engine.cpu.receiver.enclosure import cross_enclosure, leave_second
 from raytrace.engine.cpu.receiver.exposed import meet_exposed_receiver
 from raytrace.engine.cpu.sources.sunlight import admit, start_sunlight
 from raytrace.engine.cpu.sources.thermal_emission import emit
-from raytrace.engine.cpu.support.columns import LANES, shifted
+from raytrace.engine.cpu.support.columns import shifted
 from raytrace.engine.cpu.support.compiler import i32, i64, inlined, stage, u64
 from raytrace.engine.cpu.support.elementary import either, real
 from raytrace.engine.cpu.support.memory import STACK_RAYS, Memory, Rays
 from raytrace.engine.cpu.support.random import seed_events, shift_lattice
 from raytrace.engine.cpu.support.ray_recorder import RayRecorder, record
-from raytrace.engine.cpu.support.stacks import close_up, fill_up, fullest, next_start, region_of, send_off, send_on
+from raytrace.engine.cpu.support.stacks import (
+    close_up,
+    fill_up,
+    fullest,
+    next_start,
+    region_of,
+    send_off,
+    send_on,
+    whole_lanes,
+)
 from raytrace.engine.cpu.window.solid import meet_solid_window
 from raytrace.engine.cpu.window.thin import meet_thin_window
 from raytrace.engine.plan.constants import PACKET_RAYS, Place, Recording, Region, WindowModel
@@ -70,7 +79,7 @@ def _transport(
         if height < fewest:
             return
         # A packet that starts on whole lanes never straddles the cache's lines.
-        heights.of_region[region] = left = (max(height - PACKET_RAYS, 0) + LANES - 1) & -LANES
+        heights.of_region[region] = left = whole_lanes(max(height - PACKET_RAYS, 0))
         start, count = region * STACK_RAYS + left, height - left
         rays = shifted(stacks, start)
         fill_up(rays, count)

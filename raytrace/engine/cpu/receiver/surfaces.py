@@ -9,7 +9,7 @@ from raytrace.engine.cpu.support.columns import LANES, Vectors, held, keep, load
 from raytrace.engine.cpu.support.compiler import i32, inlined, stage, u32
 from raytrace.engine.cpu.support.elementary import clamp, either, fmax, fmin, updated
 from raytrace.engine.cpu.support.memory import Candidates, Flights, Hits, Picks, Rays
-from raytrace.engine.cpu.support.stacks import rounded
+from raytrace.engine.cpu.support.stacks import rounded, whole_lanes
 from raytrace.engine.cpu.support.vector import along, dot
 from raytrace.engine.plan.constants import FAR, SurfaceKind
 from raytrace.engine.plan.records import Rows
@@ -78,11 +78,11 @@ def _try_group(
     surfaces: Rows[Surface],
     clearance: float,
 ) -> None:
-    whole_lanes = (count + LANES - 1) & -LANES
+    count = whole_lanes(count)
     for number in range(group.first, group.end):
         kind, cone, quadric, bounds = held(surfaces[number])
         if kind == SurfaceKind.PLANE:
-            for ray in range(whole_lanes):
+            for ray in range(count):
                 point, direction = load(points, ray), load(directions, ray)
                 distance = (cone.offset * cone.normal_z - point.z) * flights.per_z[ray]
                 squared, is_ahead = _r_squared(point, direction, distance), cone.normal_z * direction.z > 0.0
@@ -90,12 +90,12 @@ def _try_group(
                 _take_if_nearer(flights, ray, distance, is_within, number, clearance)
             continue
         if kind == SurfaceKind.CONE:
-            for ray in range(whole_lanes):
+            for ray in range(count):
                 flights.trial[ray] = distance_to_cone(load(points, ray), load(directions, ray), cone)
         else:
-            for ray in range(whole_lanes):
+            for ray in range(count):
                 flights.trial[ray] = distance_to_quadric(load(points, ray), load(directions, ray), quadric)
-        for ray in range(whole_lanes):
+        for ray in range(count):
             hit = along(load(points, ray), flights.trial[ray], load(directions, ray))
             _take_if_nearer(flights, ray, flights.trial[ray], _is_within(hit, bounds), number, clearance)
 

@@ -19,6 +19,11 @@ def rounded(count: int) -> int:
 
 
 @inlined
+def whole_lanes(count: int) -> int:
+    return (count + LANES - 1) & -LANES
+
+
+@inlined
 def region_of(place: int) -> int:
     region = 0
     for other in range(1, _REGIONS):
@@ -67,7 +72,7 @@ def fill_gaps(stacks: Rays, picks: Picks, start: int, count: int, region: int) -
         gaps += keep(
             picks.picked, gaps, picks.everyone, first, places, _LAST_PLACES[region] + 1, _FIRST_PLACES[region] - 1
         )
-    count = (count + LANES - 1) & -LANES
+    count = whole_lanes(count)
     if gaps * _FEW > count:
         return push(stacks, picks, start, count, region, start)
     for gap in range(1, gaps + 1):
@@ -106,7 +111,7 @@ def next_start(stacks: Rays, heights: Heights, region: int) -> int:
     top = region * STACK_RAYS + heights.of_region[region]
     for gap in range(top, top + LANES):
         stacks.place[gap] = Place.GONE.value
-    return (top + LANES - 1) & -LANES
+    return whole_lanes(top)
 
 
 @inlined
