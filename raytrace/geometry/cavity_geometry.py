@@ -37,9 +37,8 @@ class Mouth(NamedTuple):
         """The square of the radius of the window's back, as a polynomial in z from the constant up. 0 if it is flat."""
         if self.window is None or self.window.front.radial == 0:
             return np.zeros(3)
-        front, (radial, axial, constant) = self.window.front, self.window.gap
-        terms = [front.radial * front.radius**2 - constant, -2 * front.linear, -front.axial - axial]
-        return np.asarray(np.array(terms) / (front.radial + radial))
+        radial, axial, linear, constant = self.window.back_terms
+        return np.asarray(-np.array([constant, 2 * linear, axial]) / radial)
 
     def dome_radius(self, z_m: Array) -> Array:
         return _root_of(self.dome_terms, z_m)

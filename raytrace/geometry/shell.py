@@ -30,6 +30,13 @@ class Shell(NamedTuple):
         normal = np.array([self.front.linear, self.front.radial * self.front.radius])
         return np.asarray(normal / np.linalg.norm(normal))
 
+    @property
+    def back_terms(self) -> Array:
+        """Those of x^2 + y^2, z^2, 2 z and 1 in the back's equation."""
+        front, (radial, axial, constant) = self.front, self.gap
+        at_origin = constant - front.radial * front.radius**2
+        return np.array([front.radial + radial, front.axial + axial, front.linear, at_origin])
+
     def section(self, chord_shares: Array, depths_m: Array) -> tuple[Array, Array]:
         """Radius and z by [depth, chord], behind those points of the front, at those depths behind the apex."""
         (radius_m, z_m), depths_m, front = self.front.meridian(chord_shares), depths_m[:, None], self.front

@@ -54,9 +54,7 @@ class Enclosures:
         ]
         opening = _Boundary(Segment(mouth.radius, mouth.z, 0.0, mouth.apex_z), Face(beyond_mouth))
         if mouth.window is not None and mouth.window.front.radial:
-            front, (radial, axial, constant) = mouth.window.front, mouth.window.gap
-            back = front.radial + radial, front.axial + axial, front.linear, constant - front.radial * front.radius**2
-            opening = opening._replace(quadric=Quadric(*np.negative(back)))
+            opening = opening._replace(quadric=Quadric(*-mouth.window.back_terms))
         return self._add(walls, [opening], grid, cells)
 
     def add_secondary(self, radius_m: Array, z_m: Array, grid: Grid, beyond_exit: Place) -> Enclosure:
