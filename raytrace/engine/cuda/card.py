@@ -101,7 +101,7 @@ class Stream:
         """`tally` is pinned memory, which holds the sums once the stream is no longer busy."""
         card, cupy = self._card, self._card.cupy
         self._batch, self._saved = plan.batch(*span, room)
-        self._next_ray, self._end_ray, self._fetched = span.first_ray, self._batch.end_ray, tally
+        self._next_ray, self._fetched = span.first_ray, tally
         self._saved_on_card = self._recorded = None
         self.is_busy = True
         with card.explained("tracing"), on_device(cupy, card.number):
@@ -122,7 +122,7 @@ class Stream:
             self._queue.synchronize()
             if self._packets:
                 card.pace(self._packets, time.perf_counter() - self._launched)
-            if self._next_ray < self._end_ray:
+            if self._next_ray < self._batch.end_ray:
                 self._launch()
                 return None
             self.is_busy = False
@@ -143,7 +143,7 @@ class Stream:
     def _launch(self) -> None:
         """As much of the batch as should take LAUNCH_SECONDS, and after its last part, the fetch."""
         card, first_packet = self._card, self._next_ray // PACKET_RAYS
-        end_ray = min(self._end_ray, (first_packet + card.launch_packets) * PACKET_RAYS)
+        end_ray = min(self._batch.end_ray, (first_packet + card.launch_packets) * PACKET_RAYS)
         self._packets = -(-end_ray // PACKET_RAYS) - first_packet if end_ray > self._next_ray else 0
         self._launched = time.perf_counter()
         if self._packets:
@@ -156,7 +156,7 @@ class Stream:
             with self._queue:
                 card.trace_rays((blocks,), (BLOCK_THREADS,), arguments)
             self._next_ray = end_ray
-        if self._next_ray >= self._end_ray:
+        if self._next_ray >= self._batch.end_ray:
             blocks = -(-card.tally_size // BLOCK_THREADS)
             with self._queue:
                 card.collect_replicas((blocks,), (BLOCK_THREADS,), (*self._sums, self._tally))

@@ -17,7 +17,12 @@ _C_TYPES = {"float32": "float", "int32": "int", "uint32": "unsigned", "uint64": 
 
 
 def kernel_source(plan: Plan) -> str:
-    return "\n".join([*_switches(plan), *_declarations(), _with_includes("trace.cu", set())])
+    return "\n".join([*_switches(plan), *_declarations(), _body()])
+
+
+@cache
+def _body() -> str:
+    return _with_includes("trace.cu", set())
 
 
 def resident_blocks(setup: Setup) -> int:
