@@ -11,7 +11,8 @@ from raytrace.io.meshes import Cells, save_mesh, save_points
 from raytrace.io.writing.files import require_apart
 from raytrace.io.writing.inputs import inputs_of
 from raytrace.results.result import Result
-from raytrace.scene.shapes import cavity_of, shell_of
+from raytrace.scene.settings import cavity_in
+from raytrace.scene.shapes import shell_of
 
 _FEWEST_MEDIUM_LAYERS = 48
 
@@ -68,7 +69,7 @@ def _glass(result: Result) -> Cells:
 def _medium(result: Result) -> Cells:
     if (solar := result.volumes.get("medium")) is None or (scene := result.scene).cavity is None:
         raise InputError("The result has no medium. Give that of a scene with cavity.medium or cavity.particles.")
-    cavity = cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0)
+    cavity = cavity_in(scene)
     loads = {"absorbed_w_m3": solar.power, "absorbed_stderr_w_m3": solar.stderr}
     if (infrared := result.volumes.get("medium_infrared_net")) is not None:
         loads |= {"infrared_net_w_m3": infrared.power, "infrared_net_stderr_w_m3": infrared.stderr}
@@ -84,7 +85,7 @@ def _medium(result: Result) -> Cells:
 def _wall(result: Result) -> Cells:
     if (scene := result.scene).cavity is None:
         raise InputError("The result has no cavity, and so no wall. Give the result of a scene with a [cavity].")
-    cavity, rings = cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0), scene.maps.wall.bins[0]
+    cavity, rings = cavity_in(scene), scene.maps.wall.bins[0]
     loads, areas_m2 = dict[str, Array](), result.maps["wall_absorbed"].area[None]
     for name in ("absorbed", "infrared_net", "net"):
         if (each := result.maps.get(f"wall_{name}")) is not None:

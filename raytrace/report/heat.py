@@ -8,7 +8,7 @@ from raytrace.report.maps import draw_on
 from raytrace.report.outline import outline_of
 from raytrace.report.pictures import blank
 from raytrace.results.result import Result, WindowTemperature
-from raytrace.scene.shapes import cavity_of
+from raytrace.scene.settings import cavity_in
 
 _SMOOTH_LAYERS = 200
 
@@ -32,8 +32,7 @@ def draw_temperature(temperature: WindowTemperature, limit_k: float) -> Figure:
 
 def draw_medium(result: Result) -> Figure:
     """The mean round the axis."""
-    assert result.scene.cavity is not None
-    cavity = cavity_of(result.scene.cavity, result.scene.window, result.scene.aperture.radius_m or 0)
+    cavity = cavity_in(result.scene)
     titles = {"medium": "Sunlight absorbed in the medium", "medium_infrared_net": "Net infrared into the medium"}
     shown = {title: result.volumes[name] for name, title in titles.items() if name in result.volumes}
     figure, (wall, mouth) = blank(7 * len(shown), 3.6), outline_of(cavity)

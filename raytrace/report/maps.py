@@ -13,8 +13,7 @@ from raytrace.report.pictures import blank, literal
 from raytrace.results.annual import AnnualResult
 from raytrace.results.result import Result
 from raytrace.scene.sections.receiver import Aperture
-from raytrace.scene.settings import Settings
-from raytrace.scene.shapes import cavity_of
+from raytrace.scene.settings import Settings, cavity_in
 
 _TITLES = {
     "secondary_inlet": "On the secondary's inlet",
@@ -104,7 +103,7 @@ def _mark_parts(axes: Axes, scene: Settings) -> None:
     """On the unrolled wall, a line where each part ends, and its name if there is room."""
     if scene.cavity is None or not scene.cavity.parts:
         return
-    lengths_m = [each.chord for each in cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0).wall]
+    lengths_m = [each.chord for each in cavity_in(scene).wall]
     joints_m, first = np.r_[0, np.cumsum(lengths_m)], 0
     backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1.5}
     for owner, segments in groupby(scene.cavity.owners()):

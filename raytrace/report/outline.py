@@ -8,8 +8,7 @@ from matplotlib.figure import Figure
 from raytrace.arrays import Array
 from raytrace.geometry.cavity_geometry import CavityGeometry
 from raytrace.report.pictures import blank, literal
-from raytrace.scene.settings import Settings
-from raytrace.scene.shapes import cavity_of
+from raytrace.scene.settings import Settings, cavity_in
 
 _SMOOTH_POINTS = 200
 _PART_COLOURS = ("C1", "C2", "C3", "C4", "C5", "C6", "C8", "C0")
@@ -37,7 +36,7 @@ def draw_profile(scene: Settings) -> Figure:
 def draw_profile_on(axes: Axes, scene: Settings) -> None:
     """Each part has a colour, and each segment its number if there is room."""
     assert scene.cavity is not None
-    cavity = cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0)
+    cavity = cavity_in(scene)
     ends = np.array([[(each.end_z, each.end_r), (each.start_z, each.start_r)] for each in cavity.wall[::-1]])
     owners = np.array(scene.cavity.owners()[::-1])
     mouth, style = ("window", "-") if scene.window else ("aperture", ":")

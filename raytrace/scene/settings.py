@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import AfterValidator, Field, model_validator
 
 from raytrace.errors import InputError
-from raytrace.geometry.cavity_geometry import misfit_of
+from raytrace.geometry.cavity_geometry import CavityGeometry, misfit_of
 from raytrace.geometry.concentrators import ideal_length_m
 from raytrace.scene.profile_checks import check_profile
 from raytrace.scene.sections.beam import Beam
@@ -208,3 +208,8 @@ def entrance_of(settings: Settings) -> Aperture:
     radius_m, z_m = ring_edges(settings.secondary, aperture.radius_m)
     center_m = aperture.center_m and tuple((aperture.center_m + z_m[0] * aperture_frame(aperture)[2]).tolist())
     return aperture.model_copy(update={"radius_m": float(radius_m[0]), "center_m": center_m})
+
+
+def cavity_in(scene: Settings) -> CavityGeometry:
+    assert scene.cavity is not None
+    return cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0)

@@ -1,5 +1,7 @@
 """All that lies from the aperture on: the records and the tables of the transport loop, and where it is tallied."""
 
+from functools import cached_property
+
 import numpy as np
 
 from raytrace.arrays import Array, Table
@@ -33,8 +35,8 @@ from raytrace.optics.coated_slab import CoatedSlab
 from raytrace.optics.coatings import solar_absorptance
 from raytrace.optics.materials import constant_material
 from raytrace.scene.loading import Scene, slab_of, tables_of
-from raytrace.scene.settings import emits_infrared, entrance_of
-from raytrace.scene.shapes import cavity_of, ring_edges, shell_of
+from raytrace.scene.settings import cavity_in, emits_infrared, entrance_of
+from raytrace.scene.shapes import ring_edges, shell_of
 
 _CLEAR_AIR = CoatedSlab(constant_material(1, 0), 1)
 _RECEIVER_STEPS = 256
@@ -154,7 +156,7 @@ class Transport:
         return self._enclosures.add_secondary(*edges, grid_of(self.grids.mirror), self._within_aperture())
 
     def _plan_cavity(self) -> Enclosure:
-        if (walled := self._walled()) is None:
+        if (walled := self._walled) is None:
             return blank(Enclosure)
         (geometry, finishes), cells = walled, blank(Cells)
         if (medium := self.grids.medium) is not None:
@@ -164,17 +166,18 @@ class Transport:
         beyond = Place.BEHIND_WINDOW if self._scene.window else self._before_aperture()
         return self._enclosures.add_cavity(geometry, finishes, grid_of(self.grids.wall), cells, beyond)
 
+    @cached_property
     def _walled(self) -> tuple[CavityGeometry, list[int]] | None:
         """The cavity, and the finish of each of its segments."""
         if (cavity := self._scene.cavity) is None:
             return None
-        geometry = cavity_of(cavity, self._scene.window, self._scene.aperture.radius_m or 0)
+        geometry = cavity_in(self._scene)
         return geometry, [Finish.WALL + owner for owner in cavity.owners() or [0] * len(geometry.wall)]
 
     def _plan_infrared(self, window_emission: Array | None) -> None:
         infrared, cavity = band_tables(self._scene, infrared_samples(breaks_in(self._scene))), None
         edges_um, media = infrared.samples.edges_um, infrared.media
-        if (walled := self._walled()) is not None:
+        if (walled := self._walled) is not None:
             absorption_per_m = (1 - media["albedo"].astype(float)) / media["mean_free_path"]
             cavity = HotCavity(*walled, self._first_wall, self._cavity.clearance, absorption_per_m)
         self.emission = emission_of(self._scene, cavity, edges_um, infrared.shares, window_emission)

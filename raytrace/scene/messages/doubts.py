@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from raytrace.scene.loading import Scene, tables_of
-from raytrace.scene.settings import temperature_keys
-from raytrace.scene.shapes import cavity_of, ring_edges
+from raytrace.scene.settings import cavity_in, temperature_keys
+from raytrace.scene.shapes import ring_edges
 
 _CELSIUS_ZERO_K = 273.15
 _COLDEST_AIR_K = 220
@@ -152,7 +152,7 @@ def _on_profiles(scene: Scene) -> Iterator[str]:
     spans = {"x_m": (-half_width, half_width), "y_m": (-half_height, half_height)}
     spans["radius_m"] = 0, scene.aperture.radius_m or math.hypot(half_width, half_height)
     if scene.cavity is not None:
-        spans["z_m"] = cavity_of(scene.cavity, scene.window, scene.aperture.radius_m or 0).z_range
+        spans["z_m"] = cavity_in(scene).z_range
     parts = _spans_of_parts(scene)
     for key, table in tables_of(scene).items():
         if len(table.get("temperature_k", ())) < 2:
