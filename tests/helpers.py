@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import raytrace
+from raytrace.readers.spectra import read_measurement
 from raytrace.results.result import subtotals
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
@@ -130,3 +131,7 @@ def cavity_scene(cavity, keys=None):
 
 def power_of(flux_map):
     return np.sum(flux_map.flux * flux_map.area)
+
+
+def read_transmittance(source):
+    return read_measurement(source).curve

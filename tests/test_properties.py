@@ -18,6 +18,7 @@ from raytrace.io.soltrace.importing import import_stinput
 from raytrace.readers import spectra
 from raytrace.readers.tables import Source
 from raytrace.readers.weather import read_weather
+from tests.helpers import read_transmittance
 from tests.io.test_import import Y_UP
 from tests.readers.test_tables import KINDS, joined
 
@@ -38,7 +39,7 @@ READERS = {
         for kind, (read, head, rows) in KINDS.items()
     },
     "scans": (
-        lambda path: spectra.read_transmittance(Source(path, scan=2)),
+        lambda path: read_transmittance(Source(path, scan=2)),
         "a,,b\nnm,A,nm,%T\n500,1,500,30\n900,2,900,40",
     ),
     "reflectance": (lambda path: spectra.read_absorptance(Source(path, columns=["nm", "%R"])), "500;10,5\n900;20"),

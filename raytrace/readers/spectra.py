@@ -152,10 +152,6 @@ def _absorption_per_m(sheet: Sheet, name: str) -> Array:
     return sheet.numbers(name, PER_METRE) * (np.log(10) if name == "absorbance" else 1.0)
 
 
-def read_transmittance(source: Source) -> Curve:
-    return read_measurement(source).curve
-
-
 def read_measurement(source: Source, thickness_mm: float | None = None) -> Measurement:
     """With the sample's thickness, the file may give its loss per unit length."""
     vocabulary = {

@@ -9,8 +9,8 @@ import pytest
 
 import raytrace
 from raytrace.readers.layouts import read_layout
-from raytrace.readers.spectra import read_transmittance
 from raytrace.readers.tables import Source
+from tests.helpers import read_transmittance
 
 
 def jcamp(data, form="XYDATA=(X++(Y..Y))", title="Glass", count=8):

@@ -9,12 +9,12 @@ import pytest
 
 import raytrace
 from raytrace.readers import cells, layouts, text
-from raytrace.readers.spectra import read_index, read_spectrum, read_transmittance
+from raytrace.readers.spectra import read_index, read_spectrum
 from raytrace.readers.sunshapes import read_sunshape
 from raytrace.readers.tables import Source
 from raytrace.readers.temperatures import read_temperatures
 from raytrace.scene.loading import tables_of
-from tests.helpers import field_scene, on_cpu, public_data
+from tests.helpers import field_scene, on_cpu, public_data, read_transmittance
 
 KINDS = {
     "layout": (layouts.read_layout, ["x_m", "y_m", "z_m"], [[-12.5, 1070.25, 0.5], [10.125, 60, 1.5], [3, 80.75, 2]]),
