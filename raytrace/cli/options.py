@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from raytrace.cli.outputs import names_a_result
 from raytrace.errors import InputError
 
 if TYPE_CHECKING:
@@ -60,7 +61,7 @@ def scene_from(
             raise InputError(f"--{key.replace('_', '-')} and --set run.{key} are both given. Keep one.")
         given.append((f"run.{key}", value))
     overrides = folded([*given, *point])
-    if Path(name).suffix in (".h5", ".hdf5"):
+    if names_a_result(name):
         from raytrace.io.hdf5.results import stored_scene
 
         return stored_scene(name).replace(overrides)

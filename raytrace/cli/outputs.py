@@ -10,9 +10,13 @@ if TYPE_CHECKING:
     from raytrace.scene.loading import Scene
 
 
+def names_a_result(name: str) -> bool:
+    return Path(name).suffix in (".h5", ".hdf5")
+
+
 def unless_resumed(scene_name: str, resume: bool) -> str | None:
     """A result that serves as the scene may be the output too, if it is to be resumed."""
-    return None if resume and Path(scene_name).suffix in (".h5", ".hdf5") else scene_name
+    return None if resume and names_a_result(scene_name) else scene_name
 
 
 def check_outputs(scene: "Scene", inputs: Iterable[str | Path | None], *outputs: Path | None) -> None:

@@ -46,7 +46,7 @@ _SUMMARIES = ("total", "totals", "sum", "mean", "average")
 _SWITCHES = dict.fromkeys(("1", "true", "yes", "y", "on"), True) | dict.fromkeys(
     ("0", "false", "no", "n", "off"), False
 )
-_FLAT_M = 1e9
+FLAT_M = 1e9
 _SOLARPILOT = (
     "template",
     "in_layout",
@@ -145,7 +145,7 @@ def _focal_lengths_m(sheet: Sheet) -> Array:
             f"{sheet.where(row)}: the focal lengths in x and y differ, but a facet here has only one. "
             "Replace both columns by one, focal_length, if such a facet is near enough."
         )
-    return np.where(across_m == 0, _FLAT_M, (across_m + up_m) / 2)
+    return np.where(across_m == 0, FLAT_M, (across_m + up_m) / 2)
 
 
 def _warn_of_unread(sheet: Sheet, used: Sequence[str]) -> None:

@@ -1,12 +1,11 @@
 """Whether a cavity's profile fits what stands before it."""
 
-import tomllib
-
 from raytrace import bundled
 from raytrace.arrays import Array
 from raytrace.geometry.cavity_geometry import Mouth
 from raytrace.geometry.profile_flaws import flaw_in, is_on_rim
 from raytrace.scene.sections.values import ConflictError
+from raytrace.scene.toml_text import parse_toml
 
 
 def check_profile(mouth: Mouth, points: Array) -> None:
@@ -25,6 +24,6 @@ def check_profile(mouth: Mouth, points: Array) -> None:
 def _preset_with(points: Array) -> str | None:
     """A scene keeps a preset's keys but not its name, so it is known by its points."""
     for name, path in bundled.catalogue(bundled.CAVITIES).items():
-        if tomllib.loads(path.read_text("utf-8"))["cavity"].get("profile_m") == points.tolist():
+        if parse_toml(path.read_text("utf-8"), str(path))["cavity"].get("profile_m") == points.tolist():
             return name
     return None

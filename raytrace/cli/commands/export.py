@@ -9,7 +9,7 @@ import raytrace
 from raytrace.cli import options
 from raytrace.cli.commands.importing import is_source_of
 from raytrace.cli.display import printable, progress_bar
-from raytrace.cli.outputs import check_outputs
+from raytrace.cli.outputs import check_outputs, names_a_result
 from raytrace.cli.saving import say_written
 from raytrace.errors import InputError
 
@@ -71,7 +71,7 @@ def export(
 
 
 def _export_loads(name: str, to: str, part: str | None, output: Path) -> None:
-    if Path(name).suffix not in (".h5", ".hdf5"):
+    if not names_a_result(name):
         raise InputError(f"--to {to} takes a result, and {name} is not one. Run the scene, and give its .h5 file.")
     if output.suffix.lower() != f".{to}":
         raise InputError(f"{output} does not suit --to {to}. End its name in .{to}.")

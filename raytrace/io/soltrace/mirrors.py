@@ -11,9 +11,8 @@ from raytrace.arrays import Array, Table
 from raytrace.heliostats.tracking import level_frames
 from raytrace.io.soltrace.parts import checked, not_a_tower, spread_mrad
 from raytrace.io.soltrace.reading import Element, Optic, Stage
+from raytrace.readers.layouts import FLAT_M
 from raytrace.scene.layers import Keys
-
-_FLAT_M = 1e9
 
 
 class Mirror(NamedTuple):
@@ -68,7 +67,7 @@ def layout(mirrors: Sequence[Mirror], receiver_m: Array) -> Table:
     along, up = np.einsum("hei,hi->eh", level_frames(frames[:, 2])[:, :2], frames[:, 0])
     return {
         **dict(zip(("x_m", "y_m", "z_m", "aim_x_m", "aim_y_m", "aim_z_m"), np.c_[pivots_m, aims_m].T, strict=True)),
-        "focal_length_m": 1 / np.maximum([2 * each.curvature_per_m for each in mirrors], 1 / _FLAT_M),
+        "focal_length_m": 1 / np.maximum([2 * each.curvature_per_m for each in mirrors], 1 / FLAT_M),
         "roll_deg": np.degrees(np.arctan2(up, along)).round(6),
         "reflectance": np.array([each.reflectance for each in mirrors]),
     }

@@ -97,7 +97,7 @@ def _from_hdf5(path: Path, stamped: Provenance) -> Provenance:
             kind, is_complete = str(file.attrs.get("format")), bool(file.attrs.get("complete", True))
             if not kind.startswith("raytrace ") or file.attrs["format_version"] > 1:
                 return Provenance()
-            seconds = float(file.attrs.get("trace_seconds", _seconds_of_older(file)))
+            seconds = float(file.attrs["trace_seconds"] if "trace_seconds" in file.attrs else _seconds_of_older(file))
             is_sealed = all(name in file.attrs for name in SEAL_ATTRIBUTES)
         return Provenance(kind, seconds, is_complete, stamped.is_edited or (is_sealed and not is_seal_intact(path)))
     except (OSError, KeyError, RuntimeError, TypeError, ValueError) as error:
@@ -106,8 +106,6 @@ def _from_hdf5(path: Path, stamped: Provenance) -> Provenance:
 
 def _seconds_of_older(file: Any) -> float:
     """Early sweeps timed only their points, and early files of rays nothing: allow a microsecond a ray."""
-    if "trace_seconds" in file.attrs:
-        return 0
     if "batches/launched" in file:
         return 1e-6 * float(file["batches/launched"][()].sum())
     return sum(float(point.attrs["trace_seconds"]) for point in file.get("points", {}).values())
